@@ -45,12 +45,21 @@ def extremes_of(values: Floats, offset: int = 0) -> Extremes:
     return Extremes(low, high, offset + max(places, key=lambda place: abs(values[place])))
 
 
-def not_finite(values: Floats, offset: int) -> FatigueError:
-    bad = np.flatnonzero(~np.isfinite(values))[0]
-    return FatigueError(
+class NotFinite(FatigueError):
+    """A reader words it again, with the file's name and its options."""
+
+    sample: int
+    value: float
+
+
+def not_finite(values: Floats, offset: int) -> NotFinite:
+    bad = int(np.flatnonzero(~np.isfinite(values))[0])
+    error = NotFinite(
         f"Sample {offset + bad} of the history (counted from 0) is {values[bad]}. Fill it in, or "
         "remove it."
     )
+    error.sample, error.value = offset + bad, float(values[bad])
+    return error
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ SWAPS = (
     ("sn_A", "sn_B"),
 )
 # Its plausible range spans ten decades, so no one slip stands out.
-UNMENDABLE = ("paris_C", "load_A")
+UNMENDABLE = ("paris_C", "load_A", "moment_A")
 # In units of oddness: what a fault costs, and the lead that makes one mend the only likely one.
 FAULT_COST, CLEAR_LEAD = 5.0, 2.0
 # Misses of the cyclic curve, as logarithms: within rounding, and too wide for a sound set.

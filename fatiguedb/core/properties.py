@@ -1,10 +1,16 @@
 """The one table of properties. Import, validation and display all read it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, did_you_mean
-from fatiguedb.core.units import internal_unit, parse_quantity, require_unit, split_quantity
+from fatiguedb.core.units import (
+    dimension_of,
+    internal_unit,
+    parse_quantity,
+    require_unit,
+    split_quantity,
+)
 
 
 class Property(NamedTuple):
@@ -58,6 +64,7 @@ PROPERTIES = {
     "rfl_mu_gamma": Property("μγ", "mean of ln limit", "number", (1, 7.5)),
     "rfl_sigma_gamma": Property("σγ", "scatter of ln limit", "number", (0, 0.5)),
     "load_A": Property("A", "load-life coefficient", "load", (1, 1e10)),
+    "moment_A": Property("A", "moment-life coefficient", "moment", (1e-3, 1e10)),
     "load_B": Property("B", "load-life exponent", "number", (-0.6, -0.01)),
     "paris_C": Property("C", "Paris coefficient", "growth", (1e-17, 1e-7)),
     "paris_m": Property("m", "Paris exponent", "number", (1.5, 8)),
@@ -83,7 +90,7 @@ KINDS = {
         "strength_5e8", "scatter", "limit_scatter", "rfl_beta0", "rfl_beta1", "rfl_sigma",
         "rfl_mu_gamma", "rfl_sigma_gamma",
     ),
-    "load-life": ("load_A", "load_B", "scatter"),
+    "load-life": ("load_A", "moment_A", "load_B", "scatter"),
     "crack-growth": (
         "paris_C", "paris_m", "forman_C", "forman_m", "forman_Kc", "walker_C", "walker_m",
         "walker_gamma", "threshold",
@@ -91,6 +98,9 @@ KINDS = {
     "toughness": ("K_Ic",),
 }
 # fmt: on
+
+# A load-life curve has one of these, for forces or for moments. `load_B` is the exponent of both.
+LOAD_COEFFICIENTS = {"load": "load_A", "moment": "moment_A"}
 
 ORIGINS = ("published", "fitted", "estimated", "derived", "entered")
 STATUSES = ("draft", "approved", "superseded", "withdrawn")
@@ -111,6 +121,11 @@ POSSIBLE_MODULUS = (5e3, 1.2e6)
 
 def unit_of(name: str) -> str:
     return internal_unit(PROPERTIES[name].dimension).name
+
+
+def quantity_of_curve(kind: str, values: Collection[str]) -> str:
+    """What the amplitudes of a set of a kind such as `stress-life` are."""
+    return "moment" if LOAD_COEFFICIENTS["moment"] in values else kind.removesuffix("-life")
 
 
 def property_named(text: str, place: str) -> str:
@@ -176,6 +191,8 @@ def parse_properties(entered: Mapping[str, str | float]) -> dict[str, float]:
     {'E': 200000.0, 'b': -0.1}
     """
     named = {property_named(name, "--set"): given for name, given in entered.items()}
+    if dimension_of(str(named.get("load_A", 0)), ("moment",), "--set load_A"):
+        named["moment_A"] = named.pop("load_A")
     return {
         name: _parse_coefficient(name, named)
         if name in GROWTH_COEFFICIENTS

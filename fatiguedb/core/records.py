@@ -17,22 +17,34 @@ DOUBTS = {
     "doubtful-specimens": "some tests were called invalid",
     "early-runout": "a run-out was shorter than most failures",
     "elastic-slope": "b was not determined, so the curve holds only within the lives tested",
+    "hidden-rows": "hidden rows of its workbook were left out",
     "last-cycle-as-life": "some lives are only the last recorded cycle",
+    "logarithm-assumed": "its lives may be logarithms, or of another base",
     "mean-not-corrected": "some tests were not fully reversed",
     "mixed-conditions": "its tests were made under mixed conditions",
+    "outcomes-disagree": "a remark calls a failure a run-out",
+    "temperature-assumed": "temperatures were assumed to be °C",
     "unit-assumed": "stresses were assumed to be MPa",
     "unmarked-runouts": "some of its failures look like run-outs",
+    "unread-column": "a column that may matter was not read",
 }
 
 
 @dataclass(frozen=True)
 class InputFile:
+    """If the `data` were unpacked, `packed` holds the file as it was given."""
+
     name: str
     data: bytes = field(repr=False)
+    packed: bytes | None = field(default=None, repr=False)
+
+    @property
+    def as_given(self) -> bytes:
+        return self.packed or self.data
 
     @property
     def sha256(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        return hashlib.sha256(self.as_given).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -96,6 +108,8 @@ class Specimen:
     mean_stress: float | None = None
     load_amplitude: float | None = None
     mean_load: float | None = None
+    moment_amplitude: float | None = None
+    mean_moment: float | None = None
     cycles: float
     runout: bool = False
     file_name: str | None = None

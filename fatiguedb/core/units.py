@@ -1,12 +1,14 @@
 """Units, converted once on the way in.
 
-Inside, floats are MPa, newtons, metres, MPa√m, seconds, °C and absolute strain. The table is
-closed and ignores letter case: lab files write `Mpa` and `mpa`, and never mean millipascals.
+Inside, floats are MPa, newtons, N·m, metres, MPa√m, seconds, °C and absolute strain. The table is
+closed and ignores letter case: lab files write `Mpa` and `mpa`, and never mean millipascals. Only
+`mN` and `nm` are told from `MN` and `Nm` by their case.
 """
 
 import math
 import re
 import unicodedata
+from itertools import product
 from typing import Any, NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened
@@ -15,10 +17,14 @@ from fatiguedb.core.errors import FatigueError, shortened
 Numbers = Any
 
 # What a loading may be.
-QUANTITIES = ("stress", "strain", "load")
+QUANTITIES = ("stress", "strain", "load", "moment")
+# What a component bears as a whole. Neither has a usual unit, so each must be given one.
+LOADS = ("load", "moment")
 
 POUND_FORCE = 4.4482216152605
+KILOGRAM_FORCE = 9.80665
 INCH = 0.0254
+HOUR, DAY, YEAR = 3600, 24 * 3600, 365.25 * 24 * 3600
 KSI = 1e-3 * POUND_FORCE / INCH**2
 # No metal survives many cycles of this strain, so a bare number this large was meant as percent.
 LARGEST_BARE_STRAIN = 0.05
@@ -44,6 +50,15 @@ class Unit(NamedTuple):
 NO_UNIT = "- 1 none dimensionless unitless"
 PERCENT = Unit("%", 0.01, "pct percent")
 
+
+def _moment(force: str, arm: str, factor: float) -> Unit:
+    """`force` and `arm` list spellings. Imperial moments may name the arm first, as in ft-lb."""
+    pairs = [*product(force.split(), arm.split())]
+    pairs += [pair[::-1] for pair in pairs if arm in ("in", "ft")]
+    spellings = (joint.join(pair) for pair in pairs for joint in ("", "-", "."))
+    return Unit("·".join(pairs[0]), factor, " ".join(spellings))
+
+
 # The first unit of each dimension is the internal one.
 UNITS = {
     "stress": (
@@ -52,15 +67,19 @@ UNITS = {
         Unit("ksi", KSI, "kpsi kip/in2"),
         Unit("psi", KSI / 1e3, "lbf/in2 lb/in2"),
         Unit("Msi", KSI * 1e3, "Mpsi"),
-        Unit("kPa", 1e-3),
+        Unit("kPa", 1e-3, "kN/m2"),
         Unit("Pa", 1e-6, "N/m2"),
-        Unit("kgf/mm²", 9.80665, "kg/mm2"),
+        Unit("kgf/mm²", KILOGRAM_FORCE, "kg/mm2 kp/mm2"),
+        Unit("kgf/cm²", KILOGRAM_FORCE / 100, "kg/cm2 kp/cm2"),
+        Unit("daN/mm²", 10, "kN/cm2"),
     ),
     "strain": (
         Unit("", 1, f"{NO_UNIT} mm/mm m/m in/in abs absolute"),
         PERCENT,
-        Unit("microstrain", 1e-6, "με ue μe ustrain μstrain μm/m um/m μin/in"),
-        Unit("mm/m", 1e-3, "‰ millistrain"),
+        Unit(
+            "microstrain", 1e-6, "microstrains με uε ue μe ustrain μstrain μm/m um/m μin/in uin/in"
+        ),
+        Unit("mm/m", 1e-3, "‰ millistrain mε mstrain"),
     ),
     "load": (
         Unit("N", 1, "newton newtons"),
@@ -69,6 +88,27 @@ UNITS = {
         Unit("lbf", POUND_FORCE, "lb lbs"),
         Unit("MN", 1e6),
         Unit("daN", 10),
+        Unit("mN", 1e-3),
+        Unit("kgf", KILOGRAM_FORCE, "kp kg kg-f kilopond kilogram-force"),
+        Unit("tf", 1e3 * KILOGRAM_FORCE, "tonne-force"),
+    ),
+    "moment": (
+        _moment("N newton", "m metre meter", 1),
+        _moment("kN", "m", 1e3),
+        _moment("MN", "m", 1e6),
+        _moment("daN", "m", 10),
+        _moment("mN", "m", 1e-3),
+        _moment("N", "mm", 1e-3),
+        _moment("N", "cm", 1e-2),
+        _moment("kN", "mm", 1),
+        _moment("kN", "cm", 10),
+        _moment("kgf kp kg", "m", KILOGRAM_FORCE),
+        _moment("kgf kp kg", "cm", KILOGRAM_FORCE / 100),
+        _moment("kgf kp kg", "mm", KILOGRAM_FORCE / 1000),
+        _moment("lbf lb lbs", "in", POUND_FORCE * INCH),
+        _moment("lbf lb lbs", "ft", POUND_FORCE * 12 * INCH),
+        _moment("kip kips", "in", 1e3 * POUND_FORCE * INCH),
+        _moment("kip kips", "ft", 1e3 * POUND_FORCE * 12 * INCH),
     ),
     "length": (
         Unit("m"),
@@ -77,11 +117,22 @@ UNITS = {
         Unit("µm", 1e-6, "um"),
     ),
     "area": (Unit("m²"), Unit("mm²", 1e-6), Unit("cm²", 1e-4), Unit("in²", INCH**2)),
-    "time": (Unit("s", 1, "sec seconds"), Unit("ms", 1e-3), Unit("min", 60), Unit("h", 3600)),
+    "time": (
+        Unit("s", 1, "sec secs second seconds"),
+        Unit("ms", 1e-3, "msec millisecond milliseconds millis"),
+        Unit("µs", 1e-6, "us μsec usec microsecond microseconds micros"),
+        Unit("ns", 1e-9, "nanosecond nanoseconds"),
+        Unit("min", 60, "mins minute minutes"),
+        Unit("h", HOUR, "hr hrs hour hours"),
+        Unit("days", DAY, "d day"),
+        Unit("weeks", 7 * DAY, "week wk"),
+        Unit("months", YEAR / 12, "month"),
+        Unit("years", YEAR, "y yr yrs year"),
+    ),
     "temperature": (
         Unit("°C", 1, "C degC celsius"),
         Unit("°F", 5 / 9, "F degF", offset=-32 * 5 / 9),
-        Unit("K", 1, "kelvin", offset=-273.15),
+        Unit("K", 1, "kelvin °K", offset=-273.15),
     ),
     "intensity": (
         Unit("MPa√m", 1, "MN/m1.5 MN/m3/2"),
@@ -98,7 +149,9 @@ UNITS = {
     "count": (
         Unit("", 1, f"{NO_UNIT} count #"),
         Unit("thousands", 1e3, "k kcycles kilocycles x1000 1000s 103 x103 103cycles x103cycles"),
-        Unit("millions", 1e6, "Mcycles megacycles million 106 x106 106cycles x106cycles"),
+        Unit("millions", 1e6, "Mio Mcycles megacycles million 106 x106 106cycles x106cycles"),
+        Unit("×10⁴", 1e4, "104 104cycles x104cycles"),
+        Unit("×10⁵", 1e5, "105 105cycles x105cycles"),
     ),
     "fraction": (Unit("", 1, NO_UNIT), PERCENT),
     "number": (Unit("", 1, NO_UNIT),),
@@ -108,8 +161,9 @@ QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s
 
 
 def _spelling(text: str) -> str:
+    text = re.sub(r"(?<![a-zA-Z])mN(?!/)", "millinewton", re.sub(r"^nm$", "nanometre", text))
     text = unicodedata.normalize("NFKC", re.sub("[˚º]", "°", text)).casefold()
-    text = re.sub(r"[\s_^*·⋅±(){}\[\]]", "", re.sub(r"[\s_]per[\s_]", "/", text))
+    text = re.sub(r"[\s_^*·⋅∙•±(){}\[\]]", "", re.sub(r"[\s_]per[\s_]", "/", text))
     text = re.sub("[−–—]", "-", text).replace("×", "x").replace("sqrt", "√").replace("⁄", "/")
     return re.sub(r"(mm|m|in)(?:0\.5|1/2)$", r"√\1", text)
 
@@ -128,6 +182,30 @@ def find_unit(text: str, dimension: str) -> Unit | None:
     'MPa√m'
     """
     return _BY_SPELLING[dimension].get(_spelling(text))
+
+
+def is_unit(text: str) -> bool:
+    return any(find_unit(text, dimension) for dimension in UNITS)
+
+
+def quantity_of_unit(text: str) -> str | None:
+    """Which quantity of a loading has this unit. `-` and `none` could be anything's.
+
+    >>> quantity_of_unit("kN m"), quantity_of_unit("mm/mm"), quantity_of_unit("-")
+    ('moment', 'strain', None)
+    """
+    if _spelling(text) in ("", *NO_UNIT.split()):
+        return None
+    return next((quantity for quantity in QUANTITIES if find_unit(text, quantity)), None)
+
+
+def typed_name(unit: Unit) -> str:
+    """The unit as any keyboard and shell take it.
+
+    >>> typed_name(UNITS["moment"][1]), typed_name(UNITS["area"][1])
+    ('kNm', 'mm2')
+    """
+    return unit.name.replace("·", "").replace("²", "2")
 
 
 def require_unit(text: str, dimension: str, place: str) -> Unit:
@@ -166,12 +244,9 @@ def parse_quantity(given: str | float, dimension: str, place: str) -> float:
     number, unit = split_quantity(str(given), place)
     if unit:
         return require_unit(unit, dimension, place).to_internal(number)
-    if isinstance(given, str) and dimension in ("length", "load", "area") and number:
-        example = UNITS[dimension][1].name
-        raise FatigueError(
-            f"{place}: this {dimension} needs its unit, as in "
-            f"{number:g}{_spelling(example) if dimension == 'area' else example}."
-        )
+    if isinstance(given, str) and dimension in ("length", "area", *LOADS) and number:
+        example = typed_name(UNITS[dimension][1])
+        raise FatigueError(f"{place}: this {dimension} needs its unit, as in {number:g}{example}.")
     if isinstance(given, str) and dimension == "strain" and abs(number) >= LARGEST_BARE_STRAIN:
         meant = "percent" if abs(number) < 20 else "microstrain"
         raise FatigueError(

@@ -15,7 +15,8 @@ def in_pint(name):
 
 
 @pytest.mark.parametrize(
-    "dimension", ["stress", "load", "length", "time", "temperature", "intensity", "growth"]
+    "dimension",
+    ["stress", "load", "moment", "length", "time", "temperature", "intensity", "growth"],
 )
 def test_every_unit_agrees_with_pint(dimension):
     for unit in UNITS[dimension]:
@@ -39,6 +40,14 @@ def test_no_spelling_names_two_units(dimension):
         ("4000 µε", "strain", 0.004),
         ("2mm", "length", 0.002),
         ("212F", "temperature", 100),
+        ("2 kN m", "moment", 2000),
+        ("5N.mm", "moment", 0.005),
+        ("1 ft-lb", "moment", 1.355818),
+        ("3mN", "load", 0.003),
+        ("3MN", "load", 3e6),
+        ("3mNm", "moment", 0.003),
+        ("250us", "time", 2.5e-4),
+        ("2 days", "time", 172_800),
     ],
 )
 def test_quantities(text, dimension, value):
