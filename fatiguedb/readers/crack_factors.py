@@ -32,7 +32,9 @@ FACTOR_TABLE = Vocabulary(
     },
 )
 # The options that describe a file are those of the loading or the tests, not of this table.
-ADVICE_BY_OPTION = re.compile(r"(?<=\. )(?:(?!\. ).)*--(map|column-unit|decimal|sheet|encoding).*")
+ADVICE_BY_OPTION = re.compile(
+    r"(?<=\. )(?:(?!\. ).)*--(map|column-unit|decimal|sheet|encoding|skip-rows|hidden-rows).*"
+)
 LAYOUT = "Save a table of Y alone in its file, with decimal points, and headers such as `a (mm),Y`."
 
 

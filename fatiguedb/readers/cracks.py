@@ -12,7 +12,13 @@ from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import Table
-from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS, CYCLE_WORDS, cycle_fields
+from fatiguedb.readers.words import (
+    CONDITION_FIELDS,
+    CONDITION_WORDS,
+    CYCLE_WORDS,
+    RARE_CYCLE_WORDS,
+    cycle_fields,
+)
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -52,6 +58,7 @@ GROWTH_TABLE = Vocabulary(
         "thickness": "b",
         "specimen": "specimen id, sample, sample id, id, label, probe, replicate",
     },
+    rare=RARE_CYCLE_WORDS,
 )
 # In m/cycle. No fatigue crack grows faster.
 FASTEST_RATE = 0.1

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fatiguedb.core.errors import FatigueError, shortened
-from fatiguedb.core.units import LARGEST_BARE_STRAIN
+from fatiguedb.core.units import LARGEST_BARE_STRAIN, LOADS
 from fatiguedb.readers.table import Table
 from fitting.messages import Notice
 
@@ -49,12 +49,16 @@ def amplitudes_and_means(
                     "signs, and whether the two are swapped."
                 )
     else:
+        # Blocks have no such option, and it says nothing of a strain.
+        takes_ratio = "share" not in table.vocabulary.fields and quantity != "strain"
+        or_ratio = ", or use --stress-ratio" if takes_ratio else ", or one for R"
         raise FatigueError(
             f"{table.name}: column {shortened(table.header(high))} is a maximum, which gives no "
-            "amplitude by itself. Add a column for the minimum, or use --stress-ratio."
+            f"amplitude by itself. Add a column for the minimum{or_ratio}."
         )
+    stating = [name for name in ("stress_ratio", mean, low, high) if name in table and name != size]
     for row, *cycle in zip(table.rows, amplitudes, highs, lows, means, ratios, strict=True):
-        _require_agreement(f"{table.name}, row {row.number}", *cycle)
+        _require_agreement(f"{table.name}, row {row.number}", stating, *cycle)
     return amplitudes, [
         next(_means(*cycle), None)
         for cycle in zip(amplitudes, highs, lows, means, ratios, strict=True)
@@ -66,11 +70,12 @@ def _checked(table: Table, name: str, quantity: str) -> Column:
     values = table.numbers(name)
     if name not in table or table.has_unit(name):
         return values
-    if quantity == "load":
+    if quantity in LOADS:
+        what, unit = ("force", "kN") if quantity == "load" else ("moment", "Nm")
         raise FatigueError(
-            f"{table.name}: column {shortened(table.header(name))} has no unit. For a force use "
-            f"--column-unit {name}=kN; for a stress, --map "
-            f"{name.replace('load', 'stress')}={table.places[name][0] + 1}."
+            f"{table.name}: column {shortened(table.header(name))} has no unit. For a {what} use "
+            f"--column-unit {name}={unit}; for a stress, --map "
+            f"{name.replace(quantity, 'stress')}={table.places[name][0] + 1}."
         )
     for row, value in zip(table.rows, values, strict=True):
         if quantity == "strain" and value and abs(value) >= LARGEST_BARE_STRAIN:
@@ -115,12 +120,14 @@ def _means(
 
 def _require_agreement(
     place: str,
+    stating: list[str],
     amplitude: float | None,
     high: float | None,
     low: float | None,
     mean: float | None,
     ratio: float | None,
 ) -> None:
+    """`stating` are the columns that give a mean, besides that of the size."""
     if ratio == 1:
         raise FatigueError(f"{place}: R = 1 is a steady load. Fully reversed is R = -1.")
     means = [*_means(amplitude, high, low, mean, ratio)]
@@ -129,7 +136,8 @@ def _require_agreement(
         and means
         and max(means) - min(means) > DISAGREEMENT * max(amplitude, *map(abs, means))
     ):
+        unread = " ".join(f"--map {name}=" for name in stating[:-1] or stating)
         raise FatigueError(
             f"{place}: its columns disagree, giving means of {min(means):.4g} and "
-            f"{max(means):.4g}. Correct them, or leave one unread, as with --map stress_ratio="
+            f"{max(means):.4g}. Correct them, or leave some unread, as with {unread}"
         )

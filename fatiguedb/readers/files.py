@@ -1,20 +1,33 @@
 """Bytes from a path or from standard input, and text from bytes."""
 
 import codecs
+import gzip
 import io
 import re
 import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.progress import announce
 from fatiguedb.core.records import InputFile
-from fatiguedb.readers.limits import LARGEST_FILE, LONGEST_LINE, may_open_paths
+from fatiguedb.readers.limits import (
+    LARGEST_FILE,
+    LARGEST_UNPACKED,
+    LONGEST_LINE,
+    may_open_paths,
+    require_unpacked_size,
+    unpacked_limit,
+)
 
 FileLike = str | PathLike[str] | InputFile
 
+GZIP_MARK = b"\x1f\x8b\x08"
+COPY_AGAIN = "Copy or export it again."
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,9 +43,10 @@ FOREIGN_RUN = re.compile(
 
 
 def open_input(file: FileLike, largest: int = LARGEST_FILE) -> InputFile:
-    """The file's bytes. `-` is standard input."""
+    """The file's bytes, unpacked if it is gzipped. `-` is standard input."""
+    packed = None
     if isinstance(file, InputFile):
-        name, data = file.name, file.data
+        name, data, packed = file.name, file.data, file.packed
     elif not may_open_paths.get():
         raise FatigueError("The server opens no path. Send the file itself.")
     elif str(file) == "-":
@@ -50,12 +64,42 @@ def open_input(file: FileLike, largest: int = LARGEST_FILE) -> InputFile:
         except MemoryError:
             raise FatigueError(f"{name} does not fit in memory. Split it.") from None
     _require_size(name, len(data), largest)
+    if data.startswith(GZIP_MARK) and not packed:
+        data, packed = _unpacked(InputFile(name, data), largest), data
     if not data or data.isspace():
         raise FatigueError(f"{name} is empty. Check that it was saved.")
-    return InputFile(name, data)
+    return InputFile(name, data, packed)
 
 
-def _read(stream: BinaryIO, largest: int) -> bytes:
+def _unpacked(file: InputFile, largest: int) -> bytes:
+    """A large content is measured before it is held: a few megabytes can claim all the memory."""
+    announce(f"Unpacking {file.name}")
+    limit = unpacked_limit(largest)
+    with refusing(file, "gzip file", COPY_AGAIN), gzip.open(io.BytesIO(file.data)) as stream:
+        data = _read(stream, min(limit, LARGEST_UNPACKED))
+        size = len(data)
+        while size <= limit and (piece := stream.read(2**20)):
+            size += len(piece)
+        require_unpacked_size(file.name, size, largest)
+        if size > len(data):
+            stream.seek(0)
+            data = stream.read(size)
+    return data
+
+
+@contextmanager
+def refusing(file: InputFile, what: str, fix: str) -> Iterator[None]:
+    """A library that meets a damaged file may raise anything, a Rust panic included."""
+    try:
+        yield
+    except (FatigueError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        cause = " ".join(str(error).split())[:80] or type(error).__name__
+        raise FatigueError(f"{file.name} is not a readable {what} ({cause}). {fix}") from None
+
+
+def _read(stream: BinaryIO | gzip.GzipFile, largest: int) -> bytes:
     """A stream of unknown length, until it ends or is too long."""
     read = io.BytesIO()
     while read.tell() <= largest and (piece := stream.read(2**20)):

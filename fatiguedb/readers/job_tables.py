@@ -2,29 +2,37 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.units import UNITS, find_unit
+from fatiguedb.core.units import is_unit
 from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.layout import Layout, cell_text, find_layout
+from fatiguedb.readers.layout import Layout, find_layout
+from fatiguedb.readers.numbers import cell_text
 from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.rows import Body
+from fatiguedb.readers.rows import REPEATED_HEADER, Body
+from fatiguedb.readers.runouts import REMARK
+from fatiguedb.readers.shapes import NOTE_MARKS
 from fatiguedb.readers.table import Table
 
 
 class EveryRow(Body):
     """A job may hold no number, or start with `total`. One of the wrong width fails alone."""
 
-    def reason_to_skip(self, row: Row, is_below_data: bool) -> str | None:
+    def reason_to_skip(self, row: Row, outside: str | None) -> str | None:
         if row.comment:
             return "a comment" if any(row.cells[1:]) else None
-        reason = super().reason_to_skip(row, is_below_data=False)
-        return reason if reason == "a repeated header" else None
+        reason = super().reason_to_skip(row, outside=None)
+        return reason if reason == REPEATED_HEADER else None
 
-    def require_width(self, row: Row) -> None:
-        pass
+    def tidied(self, grid: Grid, row: Row) -> tuple[Row, str]:
+        """Only a comment may follow the last cell."""
+        tidy, note = self.shape.tidied(row)
+        return (
+            (tidy, note) if note.startswith(NOTE_MARKS) and not REMARK.search(note) else (row, "")
+        )
 
 
 class JobTable(Table):
@@ -37,16 +45,14 @@ class JobTable(Table):
         self, grids: list[Grid], vocabulary: Vocabulary, options: ReadOptions
     ) -> Layout:
         """Cut at its spaces, a cell of options would look like a header. So spaces come last."""
-        named = options.named_columns
+        find = partial(
+            find_layout, vocabulary=vocabulary, named=options.named_columns, rows_hold_numbers=False
+        )
         if separated := [each for each in grids if not each.is_spaced]:
             with suppress(FatigueError):
-                if (layout := find_layout(separated, vocabulary, named)).known > 1:
+                if (layout := find(separated)).merit.known_fields > 1:
                     return _with_units_row(layout)
-        return _with_units_row(find_layout(grids, vocabulary, named))
-
-
-def is_unit(text: str) -> bool:
-    return any(find_unit(text, dimension) for dimension in UNITS)
+        return _with_units_row(find(grids))
 
 
 def _with_units_row(layout: Layout) -> Layout:

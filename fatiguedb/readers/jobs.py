@@ -5,18 +5,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fatiguedb.core.errors import FatigueError, did_you_mean, shortened
-from fatiguedb.core.units import NO_UNIT, QUANTITY, internal_unit
+from fatiguedb.core.units import NO_UNIT, QUANTITIES, QUANTITY, internal_unit, is_unit
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import Field, Vocabulary, unit_in
-from fatiguedb.readers.job_tables import JobTable, is_unit
-from fatiguedb.readers.layout import typed_text
-from fatiguedb.readers.numbers import read_number
+from fatiguedb.readers.job_tables import JobTable
+from fatiguedb.readers.numbers import any_number, read_number, typed_text
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading, Table
 from fitting.messages import Notice
 
-DIMENSIONS = ("stress", "strain", "load", "length", "time", "intensity")
+DIMENSIONS = (*QUANTITIES, "length", "time", "intensity")
 LABEL = "label"
 # Not `none`, which is a rule; nor `?` or `#N/A`, which must not fall back on a default.
 BLANK = {"", "-", "--", "–", "—", "n/a", "na", "n.a.", "null"}
@@ -60,7 +59,7 @@ def is_quantity(text: str | float) -> bool:
     >>> is_quantity("0,4 %"), is_quantity("01.csv")
     (True, False)
     """
-    found = read_number(text, ".") or read_number(text, ",")
+    found = any_number(text)
     return found is not None and (not found[1] or is_unit(found[1]))
 
 
@@ -108,12 +107,14 @@ class Column:
 
 
 def _columns(table: Table, fields: Mapping[int, str]) -> Iterator[Column]:
-    filters = {header.casefold() for header in table.options.where}
+    filters = {each.column.casefold() for each in table.options.conditions}
     for place, header in enumerate(table.headers):
         cells = [*table.cells_at(place)]
         # An index, as pandas writes it, has no header.
         is_label = header.casefold() in filters or not (place or header)
         field = fields.get(place, LABEL if is_label else None)
+        if place in table.ignored and field is None:
+            continue
         if field is None:
             if any(cell != "" for cell in cells):
                 raise _unknown(table, place)

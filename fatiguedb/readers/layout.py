@@ -1,197 +1,311 @@
-"""Where a file's table is: which separator or sheet, and which rows are its header."""
+"""Where a file's table is: which separator or sheet, and which rows are its header.
+
+Each way to cut the file, with each run of rows that could be a header, is a `Layout`. The one of
+the greatest `Merit` is read.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from itertools import islice, zip_longest
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import NamedTuple
 
-from fatiguedb.core.errors import FatigueError, some
-from fatiguedb.readers.grids import Grid, Row, SheetGrid, first_rows
+from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.core.units import is_unit
+from fatiguedb.readers.grids import Grid, Row, SheetGrid, TextGrid, first_rows
+from fatiguedb.readers.header_rows import (
+    Header,
+    as_phrases,
+    is_row_of_units,
+    joined,
+    numbers_in,
+    possible_headers,
+)
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.numbers import is_missing, is_number
+from fatiguedb.readers.numbers import any_number, cell_text
+from fatiguedb.readers.shapes import Shape, kind_of, without_footers
+from fitting.messages import Notice
 
-HEAD_ROWS = 200
-TALLEST_HEADER = 3
 SAMPLED_ROWS = 10
+# `dt =20 ms`, or a solver's `@Loc 1`.
+SETTING = re.compile(r"[^\W\d][^=:]*[=:].*|@.*")
+# `Sample rate = 100 Hz` is no header, though spaces may cut it into as many words.
+SENTENCE = re.compile(r"[\w #]+( = |: )")
+
+
+class Merit(NamedTuple):
+    """Of two layouts, the first field in which they differ decides, and the greater value wins."""
+
+    # A title such as "Stress amplitude" is no header if the rows below do not fit under it.
+    has_table: bool
+    # The header that says the most: fields that we know or that the user named, then their units.
+    known_fields: int
+    known_units: int
+    # Group names that tell twin columns apart are part of the header. Zero, or less.
+    twin_columns: int
+    # Of the first rows below it.
+    fitting_rows: int
+    # With no known header, the table does not start at a title that happens to hold a number.
+    starts_well: bool
+    # A separator that cuts the rows beats one that leaves them whole.
+    has_columns: bool
+    # Spaces also occur inside cells, so they part columns only where nothing else does.
+    is_usual_separator: bool
+    # The first table of the file. Minus its first row's number.
+    is_early: int
+    # Rows further down that do not fit, as where fixed-width cells are blank. Zero, or less.
+    misfits: int
+    # If a row of units has gaps, only the places in the line tell which column each is under.
+    is_header_whole: bool
+    # The header nearest to the data, with all the rows that add to it, and no more.
+    last_header_row: int
+    has_header: bool
+    is_header_low: int
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The data start below `last_header_row`. `rows_above` it look like data, but are skipped."""
+    """The data start below `last_header_row`. `rows_above` it look like data, but are skipped.
+
+    `header_rows` include what a logger writes between the names and the data.
+    """
 
     grid: Grid
     headers: list[str]
+    shape: Shape
     last_header_row: int
     rows_above: list[int]
     header_rows: list[Row]
     title_rows: list[Row]
-    known: int
-    rank: tuple[float, ...]
+    merit: Merit
+    notices: tuple[Notice, ...] = ()
 
 
-def find_layout(grids: list[Grid], vocabulary: Vocabulary, named: Collection[str]) -> Layout:
-    """The layout whose header says the most. `named` are headers that the user gave."""
+def find_layout(
+    grids: list[Grid],
+    vocabulary: Vocabulary,
+    named: Collection[str],
+    rows_hold_numbers: bool = True,
+) -> Layout:
+    """`named` are headers that the user gave. Only if all `rows_hold_numbers` can a row of text
+    under the header be taken as a part of it.
+    """
     wanted = {name.casefold() for name in named}
     found = [
-        max(layouts, key=lambda layout: layout.rank)
+        max(layouts, key=lambda layout: layout.merit)
         for grid in grids
-        if (layouts := [*_layouts(grid, vocabulary, wanted)])
+        if (layouts := [*_Head(grid, vocabulary, wanted, rows_hold_numbers).layouts()])
     ]
     if not found:
-        raise FatigueError(f"{grids[0].name} holds no table. Check that it is the right file.")
-    sheets = [
-        each.grid.sheet for each in found if isinstance(each.grid, SheetGrid) and each.known > 1
-    ]
-    if len(sheets) > 1:
+        raise no_table(grids[0], "holds no table")
+    best = max(found, key=lambda layout: layout.merit)
+    return _among_sheets(best, found) if isinstance(best.grid, SheetGrid) else best
+
+
+def no_table(grid: Grid, problem: str) -> FatigueError:
+    """What was hidden or skipped may be the cause."""
+    hidden = [each.message for each in grid.notices() if each.code.startswith("hidden")]
+    check = "Check --skip-rows." if grid.skipped else "Check that it is the right file."
+    return FatigueError(f"{grid.name} {problem}. {hidden[0] if hidden else check}")
+
+
+def _among_sheets(best: Layout, found: list[Layout]) -> Layout:
+    sheets = {each.grid.sheet.name: each for each in found if isinstance(each.grid, SheetGrid)}
+    tables = [name for name, each in sheets.items() if each.merit.known_fields > 1]
+    if len(tables) > 1:
         raise FatigueError(
-            f"Several sheets hold a table ({some(map(repr, sheets))}). Choose one with --sheet."
+            f"Several sheets hold a table ({some(map(repr, tables))}). Choose one with --sheet."
         )
-    return max(found, key=lambda layout: layout.rank)
+    rivals = [
+        shortened(name)
+        for name, each in sheets.items()
+        if each is not best
+        and each.merit.has_table
+        and each.merit.known_fields >= best.merit.known_fields
+    ]
+    if not rivals:
+        return best
+    message = f"{best.grid.name} was read, and not {some(rivals)}. To read another, use --sheet."
+    return replace(best, notices=(*best.notices, Notice("other-sheets", message)))
 
 
-def _layouts(grid: Grid, vocabulary: Vocabulary, wanted: set[str]) -> Iterator[Layout]:
-    rows = first_rows(grid, HEAD_ROWS)
-    has_data = [not row.comment and _numbers(row) > 0 for row in rows]
-    for end, headers, height in _headers(rows):
-        first_data = has_data.index(True, end) if any(has_data[end:]) else len(rows)
-        body = [row for row in rows[end:] if not row.comment][:SAMPLED_ROWS] or rows[end:]
-        if grid.is_spaced and body:
-            headers = _phrases(headers, len(body[-1].cells), vocabulary)
-        headings = [heading for header in headers if (heading := vocabulary.read(header))]
-        known = len({heading.field for heading in headings})
-        known += sum(each.casefold() in wanted and not vocabulary.read(each) for each in headers)
-        fitting = [row for row in body if _fits(row, headers, grid)]
-        is_remark = height and rows[end - 1].comment and len(headers) == 1
-        if (
-            height
-            and not known
-            and (body[:1] != fitting[:1] or first_data != end or height > 1 or is_remark)
-        ):
-            continue
-        rank = (
-            # A title such as "Stress amplitude" is no header if the rows below do not fit under it.
-            bool(fitting) or (known > 1 and not grid.is_spaced),
-            known,
-            len({heading.field for heading in headings if vocabulary.knows_unit(heading)}),
-            # Group names that tell twin columns apart are part of the header.
-            0 if vocabulary.by_unit else len({h.field for h in headings}) - len(headings),
-            len(fitting),
-            min(len(headers), 2),
-            grid.is_spaced == (len(headers) == 1),
-            # The first table, with all the rows that add to its header, and no more.
-            -first_data,
-            end,
-            height > 0,
-            -height,
+class _Head:
+    """The first rows of one grid, which every header is tried on."""
+
+    def __init__(
+        self, grid: Grid, vocabulary: Vocabulary, wanted: set[str], takes_notes: bool
+    ) -> None:
+        self.grid, self.vocabulary, self.wanted = grid, vocabulary, wanted
+        self.takes_notes = takes_notes
+        self.rows = first_rows(grid)
+        rows = without_footers([row for row in self.rows if not row.comment])
+        self.data = [row for row in rows if numbers_in(row)]
+
+    def layouts(self) -> Iterator[Layout]:
+        return filter(None, map(self._layout, possible_headers(self.rows, self.vocabulary)))
+
+    def _layout(self, header: Header) -> Layout | None:
+        """None if nothing speaks for this header."""
+        rows, grid = self.rows, self.grid
+        own_rows = rows[header.start : header.end]
+        if grid.is_spaced and own_rows and SENTENCE.match(" ".join(map(str, own_rows[0].cells))):
+            return None
+        below = [row for row in rows[header.end :] if not row.comment] or rows[header.end :]
+        data = [row for row in self.data if below and row.number >= below[0].number]
+        names = self._names(header, data[:SAMPLED_ROWS] or below)
+        known = self._known_fields(header, names)
+        is_doubtful = header.height and not known
+        if is_doubtful and not self._could_be_unknown_header(header, below, data):
+            return None
+
+        shape = Shape.of(data, len(names), grid.is_spaced)
+        notes = self._notes_under(own_rows, names, below, shape) if data else []
+        names = self._with_units_from(notes, own_rows, names)
+        known = self._known_fields(header, names)
+        sample = below[len(notes) :][:SAMPLED_ROWS]
+        fitting = [row for row in sample if _fits(row, names, shape)]
+        if is_doubtful and sample[:1] != fitting[:1]:
+            return None
+
+        headings = [heading for name in names if (heading := self.vocabulary.read(name))]
+        fields = {heading.field for heading in headings}
+        header_rows = [*own_rows, *notes]
+        # A table of jobs may have no number, and an empty table must be told that it is empty.
+        is_cut = not grid.is_spaced and (not sample or any(row.cells[1:] for row in sample))
+        merit = Merit(
+            has_table=bool(fitting) or (known > 1 and is_cut),
+            known_fields=known,
+            known_units=len({h.field for h in headings if self.vocabulary.knows_unit(h)}),
+            twin_columns=0 if self.vocabulary.by_unit else len(fields) - len(headings),
+            fitting_rows=sum(_looks_like_data(row, names, shape) for row in fitting),
+            starts_well=bool(known) or any(_looks_like_data(r, names, shape) for r in sample[:1]),
+            has_columns=len(names) > 1,
+            is_usual_separator=grid.is_spaced == (len(names) == 1),
+            is_early=-(data[0] if data else rows[-1]).number,
+            misfits=-sum(_is_misfit(row, shape) for row in data) if grid.is_spaced else 0,
+            is_header_whole=not grid.is_spaced or len({len(r.cells) for r in own_rows}) < 2,
+            last_header_row=own_rows[-1].number if own_rows else self._row_before(header.start),
+            has_header=header.height > 0,
+            is_header_low=-header.height,
         )
-        above = [
-            row.number
-            for row in rows[: end - height]
-            if not row.comment and _fits(row, headers, grid)
-        ]
-        last = rows[end - 1].number if end else 0
-        yield Layout(
-            grid, headers, last, above, rows[end - height : end], rows[: end - height], known, rank
+        titles = rows[: header.start]
+        return Layout(
+            grid,
+            names,
+            shape,
+            last_header_row=header_rows[-1].number if header_rows else merit.last_header_row,
+            rows_above=_rows_like_data(titles, names, shape),
+            header_rows=header_rows,
+            title_rows=titles,
+            merit=merit,
+            notices=tuple(self._about_notes(notes)),
         )
 
+    def _row_before(self, place: int) -> int:
+        return self.rows[place - 1].number if place else 0
 
-def _headers(rows: list[Row]) -> Iterator[tuple[int, list[str], int]]:
-    """Each run of rows that could be the header: where it ends, its texts, and its height."""
-    data = [place for place, row in enumerate(rows) if not row.comment and _numbers(row)]
-    plain = (
-        place for place in data if all(is_number(c) or is_missing(c) for c in rows[place].cells)
-    )
-    for place in {*data[:1], *islice(plain, 1)}:
-        while place and _is_faulty_sample(rows[place - 1]):
-            place -= 1
-        yield place, [""] * len(rows[place].cells), 0
-    for start in range(len(rows)):
-        lines: list[list[str]] = []
-        for end, row in enumerate(rows[start : start + TALLEST_HEADER], start=start + 1):
-            cells = [cell_text(cell) for cell in row.cells]
-            if _numbers(row) > _allowed_numbers(
-                cells, is_first=not lines, below=rows[end : end + 1]
-            ):
-                break
-            if _is_faulty_sample(row) and not (lines and len(cells) > 1):
-                break
-            if len(lines) == 1 and not any(lines[0][1:]) and len(cells) > 1:
-                # One cell on the left is a title.
-                break
-            cells[0] = cells[0].lstrip("# ")
-            # Cut at spaces, the mark of a comment is a cell of its own.
-            lines.append(cells[1:] if row.cells[0] == "#" and _is_wider(row, rows[end:]) else cells)
-            if len(lines) > 1 or not _numbers(row):
-                yield end, _joined(lines), len(lines)
-            if len(lines) > 1 and "" in lines[0]:
-                yield end, _joined([_spread(lines[0]), *lines[1:]]), len(lines)
+    def _names(self, header: Header, sample: list[Row]) -> list[str]:
+        is_fixed = isinstance(self.grid, TextGrid) and self.grid.spans
+        if not (self.grid.is_spaced and sample) or is_fixed:
+            return header.names
+        width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
+        return as_phrases(header.names, width, self.vocabulary)
 
+    def _known_fields(self, header: Header, names: list[str]) -> int:
+        """Under a row of names, `s` and `N` are units, and not a stress and a count."""
+        read = self.vocabulary.read
+        named = sum(name.casefold() in self.wanted and not read(name) for name in names)
+        if header.start and header.height and self._is_units(self.rows[header.start]):
+            above = self.rows[header.start - 1]
+            if len(above.cells) == len(names) > 1 and above.cells[-1] and not numbers_in(above):
+                return named
+        return named + len({heading.field for name in names if (heading := read(name))})
 
-def _is_faulty_sample(row: Row) -> bool:
-    """NaN, or a mistyped number such as 25O, is no header: it must get its error."""
-    cells = map(cell_text, row.cells)
-    return all(is_missing(c) or re.fullmatch(r"(?i)[-+]?(inf|\.?[0-9]\S*)", c) for c in cells)
+    def _could_be_unknown_header(self, header: Header, below: list[Row], data: list[Row]) -> bool:
+        """Names that say nothing to us are one row right over the data, or stand over units."""
+        last = self.rows[header.end - 1]
+        if last.comment and len(header.names) == 1:
+            return False
+        if header.height == 2 and len(header.names) > 1 and self._is_units(last):
+            return True
+        between = takewhile(lambda row: row not in data[:1], below)
+        is_next = not below or self.rows[header.end] is below[0]
+        return header.height == 1 and is_next and all(map(_is_setting, between))
 
+    def _is_units(self, row: Row) -> bool:
+        return is_row_of_units(row, self.vocabulary)
 
-def _allowed_numbers(cells: list[str], is_first: bool, below: list[Row]) -> float:
-    """A unit may be 1. Over a row of units, a few channels may be named by serial numbers."""
-    if not is_first:
-        return cells.count("1") if len(set(cells)) > 1 else 0
-    is_over_units = below and len(below[0].cells) == len(cells) > 2 and not _numbers(below[0])
-    return len(cells) / 2 - 1 if is_over_units else 0
+    def _notes_under(
+        self, header_rows: list[Row], names: list[str], below: list[Row], shape: Shape
+    ) -> list[Row]:
+        """A logger's further rows about each channel. Other text there must get its error."""
+        if not (header_rows and self.takes_notes):
+            return []
+        heading = self.vocabulary.read(names[0]) if names else None
+        starts_with_time = bool(
+            heading and heading.field in ("time", "sample") and 0 in shape.numeric
+        )
 
+        def is_note(row: Row) -> bool:
+            if starts_with_time and _is_word(row.cells[0]):
+                return True
+            has_values = any(kind_of(c) != "missing" and not _is_word(c) for c in row.cells)
+            return not has_values and (_is_setting(row) or shape.words_for_numbers(row) > 0)
 
-def cell_text(cell: str | float) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+        notes = [*takewhile(is_note, below)]
+        has_units = shape.width > 1 and any(map(self._is_units, (*header_rows[1:], *notes)))
+        return notes if has_units else [*takewhile(_is_setting, notes)]
 
+    def _with_units_from(
+        self, notes: list[Row], header_rows: list[Row], names: list[str]
+    ) -> list[str]:
+        """The row of units may stand anywhere among the notes."""
+        units = next(filter(self._is_units, notes), None)
+        if not units or len(units.cells) != len(names) or any(map(self._is_units, header_rows)):
+            return names
+        cells = (re.sub(r"(?i)^units?:?$", "", cell_text(cell)) for cell in units.cells)
+        return joined([names, [*cells]])
 
-def typed_text(cell: str | float) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
-    return re.sub(r"^'(?=[=+@#-])", "", cell_text(cell))
-
-
-def _spread(groups: list[str]) -> list[str]:
-    """A group's name stands over the empty cells to its right, as in merged cells."""
-    spread: list[str] = []
-    for cell in groups:
-        spread.append(cell or (spread[-1] if spread else ""))
-    return spread
-
-
-def _joined(lines: list[list[str]]) -> list[str]:
-    return [" ".join(filter(None, parts)) for parts in zip_longest(*lines, fillvalue="")]
-
-
-def _numbers(row: Row) -> int:
-    return sum(map(is_number, row.cells))
-
-
-def _is_wider(row: Row, below: list[Row]) -> bool:
-    return bool(below) and len(row.cells) > len(below[-1].cells)
+    def _about_notes(self, notes: list[Row]) -> Iterator[Notice]:
+        if rows := [row.number for row in notes if numbers_in(row)]:
+            message = f"{self.grid.name}: skipped as part of the header: row {some(rows)}."
+            yield Notice("rows-skipped", message)
 
 
-def _phrases(words: list[str], width: int, vocabulary: Vocabulary) -> list[str]:
-    """Headers that single spaces cut apart, joined again until they are as many as the columns."""
-    headers = words[:1]
-    for place, word in enumerate(words[1:], start=1):
-        if len(headers) + len(words) - place > width and vocabulary.read(f"{headers[-1]} {word}"):
-            headers[-1] += f" {word}"
-        else:
-            headers.append(word)
-    return headers
+def _is_word(cell: str | float) -> bool:
+    """Not a value with its unit or mark, nor a mistyped one."""
+    if number := any_number(cell):
+        return " " in str(cell) and not is_unit(number[1]) and bool(number[1])
+    return kind_of(cell) == "word" and not re.match(r"[-+<>≥.]?\s*\d", cell_text(cell))
 
 
-def without_note(row: Row, width: int) -> Row:
-    """A row may end in a remark, after a mark that stands past the last column."""
-    marks = ("#", ":", "!", "//")
-    has_note = len(row.cells) > width and str(row.cells[width]).startswith(marks)
-    return row._replace(cells=row.cells[:width]) if has_note else row
+def _is_setting(row: Row) -> bool:
+    return all(SETTING.fullmatch(cell_text(cell)) for cell in row.cells if cell != "")
 
 
-def _fits(row: Row, headers: list[str], grid: Grid) -> bool:
-    row = without_note(row, len(headers))
-    if grid.is_spaced and len(row.cells) != len(headers):
-        return False
-    filled = [place for place, cell in enumerate(row.cells) if cell != ""] or [0]
-    named = [place for place, header in enumerate(headers) if header] or [len(headers) - 1]
-    return _numbers(row) > 0 and filled[-1] < len(headers) and len(row.cells) > named[-1] / 2
+def _fits(row: Row, names: list[str], shape: Shape) -> bool:
+    """It has a number, and cells under at least half of the names."""
+    row = shape.tidied(row)[0]
+    named = [place for place, name in enumerate(names) if name] or [len(names) - 1]
+    return shape.has_width(row) and numbers_in(row) > 0 and len(row.cells) > named[-1] / 2
+
+
+def _looks_like_data(row: Row, names: list[str], shape: Shape) -> bool:
+    """Not a title such as `Run 17` or `Gauge length,20,mm`."""
+    is_labelled = 0 in shape.numeric and _is_word(row.cells[0])
+    is_title = is_labelled or 2 * shape.words_for_numbers(row) > len(shape.numeric)
+    return not row.comment and _fits(row, names, shape) and not is_title
+
+
+def _rows_like_data(titles: list[Row], names: list[str], shape: Shape) -> list[int]:
+    """Of those above the table. A title over a header may well have a row or two of numbers."""
+    if not any(names):
+        return [row.number for row in titles if not row.comment and _fits(row, names, shape)]
+    rows = [row.number for row in titles if _looks_like_data(row, names, shape)]
+    return rows if len(rows) > 2 or shape.width == 1 else []
+
+
+def _is_misfit(row: Row, shape: Shape) -> bool:
+    is_short, row = len(row.cells) < shape.width, shape.tidied(row)[0]
+    return is_short or not shape.has_width(row) or shape.words_for_numbers(row) > 0

@@ -2,85 +2,115 @@
 
 import math
 import re
-from collections import Counter
-from statistics import median
 
-from fatiguedb.core.errors import FatigueError, shortened, some
-from fatiguedb.readers.layout import cell_text
-from fatiguedb.readers.numbers import is_missing
+from fatiguedb.core.errors import FatigueError, shortened
+from fatiguedb.readers.cycle_sizes import Column
+from fatiguedb.readers.outcomes import stated_outcomes, warn_of_doubtful_outcomes
+from fatiguedb.readers.runouts import without_mark
 from fatiguedb.readers.table import Table
 from fitting.messages import Notice
 
-PLAINLY_RUNOUT = (
-    r"run[- ]?outs?|r[./]?o\.?|no[- ](?:failure|fracture|break)|not (?:failed|broken)|dnf|"
-    r"did not (?:fail|break)|unbroken|unfailed|durchläufer"
-)
-# These count only as a whole cell: "stopped at 50 % load drop" is a failure.
-RUNOUT = PLAINLY_RUNOUT + r"|surviv\w+|(?:right[- ])?censored|suspended|stopped"
-FAILURE = r"f|fail|failed|failure|fractured?|broken?|ruptured?|cracked|bruch|uncensored"
-YES, NO = r"1(?:[.,]0+)?|y|yes|true|t|x|✓|ja|wahr", r"0(?:[.,]0+)?|n|no|false|f|nein|falsch"
-MARK = re.compile(rf"(?i)^\s*(?:>=?|≥|＞)|[+→]\s*$|[(\[]?(?<![a-z])(?:{RUNOUT})(?![a-z])[)\]]?")
-REMARK = re.compile(
-    rf"(?i)(?<!not )(?<!no )(?<!not a )(?<![\w-])(?:{PLAINLY_RUNOUT})(?![\w-])|^(?:{RUNOUT})$"
-)
+LOGARITHMS = {"log10": 10.0, "ln": math.e}
+LOGARITHM_COLUMNS = [f"{base}_{count}" for base in LOGARITHMS for count in ("cycles", "reversals")]
+# No test has lasted 10 to this power. So a larger logarithm is a natural one, and a table whose
+# lives are all smaller, and not whole, holds logarithms.
+LARGEST_LOG10 = 12
 # Rounding apart, a table that gives both must give two reversals for each cycle.
 REVERSALS_TOLERANCE = 0.01
 
 
-def read_lives(table: Table, needs_lives: bool = True) -> tuple[list[float | None], list[bool]]:
+def read_lives(table: Table, needs_lives: bool = True) -> tuple[Column, list[bool]]:
     if "life" in table and "cycles" not in table and "reversals" not in table:
         message = (
             f"Column {shortened(table.header('life'))} was read as cycles. If it counts "
-            "reversals, use --map reversals=COLUMN."
+            f"reversals, use --map reversals={table.place('life') + 1}."
         )
         table.notices.append(Notice("cycles-assumed", message))
         table.rename("life", "cycles")
     columns = [name for name in ("cycles", "reversals") if name in table]
-    if not (columns or needs_lives) and (outcomes := _outcomes(table)) is not None:
-        return [math.nan] * len(outcomes), outcomes
+    columns = columns or [name for name in LOGARITHM_COLUMNS if name in table][:1]
     if not columns:
-        raise table.missing("the life, as cycles or reversals", "cycles")
+        outcomes = None if needs_lives else stated_outcomes(table, [None] * len(table.rows))
+        if outcomes is None:
+            raise table.missing("the life, as cycles or reversals", "cycles")
+        return [math.nan] * len(outcomes), outcomes
     cycles, marked = _cycles(table, columns[0])
     if columns[1:]:
-        cycles = _reconciled(table, cycles, _cycles(table, "reversals")[0])
+        halved, also_marked = _cycles(table, "reversals")
+        cycles = _reconciled(table, cycles, halved)
+        marked = [one or other for one, other in zip(marked, also_marked, strict=True)]
 
-    stated = _outcomes(table)
-    limit = table.options.runout_at
+    stated, limit = stated_outcomes(table, cycles), table.options.runout_at
     runouts = [
-        mark or bool(outcome) or bool(limit and life and life >= limit)
+        mark or outcome or bool(limit and life and life >= limit)
         for life, mark, outcome in zip(cycles, marked, stated or marked, strict=True)
     ]
-    if stated is None and not any(runouts):
-        _warn_of_unmarked_runouts(table, [life for life in cycles if life])
-    # The steps of a multiple-step test are short by design.
-    criteria = zip(cycles, table.texts("criterion"), strict=True)
-    _warn_of_early_runouts(
-        table, [None if text == "step" else life for life, text in criteria], runouts
-    )
+    _require_cycles_of_runouts(table, columns[0], cycles, marked)
+    warn_of_doubtful_outcomes(table, cycles, runouts)
     return cycles, runouts
 
 
-def _cycles(table: Table, name: str) -> tuple[list[float | None], list[bool]]:
+def _cycles(table: Table, name: str) -> tuple[Column, list[bool]]:
+    """With whether each cell is marked as a run-out."""
     cells = table.cells(name)
-    bare = [MARK.sub("", cell).strip() if isinstance(cell, str) else cell for cell in cells]
+    bare = [*map(without_mark, cells)]
     marked = [cell != unmarked for cell, unmarked in zip(cells, bare, strict=True)]
     counts = table.numbers(name, bare)
-    table.require_positive(name, counts)
-    cycles = [count and count / (2 if name == "reversals" else 1) for count in counts]
-    for index, row in enumerate(table.rows):
-        if marked[index] and cycles[index] is None:
-            cycles[index] = table.options.runout_at
-            if cycles[index] is None:
-                raise FatigueError(
-                    f"{table.at(row, name)}: a run-out needs the cycles that it survived. Write "
-                    "it as >1e7, or use --runout-at 1e7."
-                )
-    return cycles, marked
+    if name in LOGARITHM_COLUMNS:
+        counts = _from_logarithms(table, name, counts)
+    else:
+        table.require_positive(name, counts)
+        _warn_of_logarithms(table, name, counts)
+    cycles = [count and count / (2 if name.endswith("reversals") else 1) for count in counts]
+    limit = table.options.runout_at
+    return [limit if m and c is None else c for c, m in zip(cycles, marked, strict=True)], marked
 
 
-def _reconciled(
-    table: Table, cycles: list[float | None], halved: list[float | None]
-) -> list[float | None]:
+def _require_cycles_of_runouts(table: Table, name: str, cycles: Column, marked: list[bool]) -> None:
+    for row, life, mark in zip(table.rows, cycles, marked, strict=True):
+        if mark and life is None:
+            raise FatigueError(
+                f"{table.at(row, name)}: a run-out needs the cycles that it survived. Write it as "
+                ">1e7, or use --runout-at 1e7."
+            )
+
+
+def _from_logarithms(table: Table, name: str, logarithms: Column) -> Column:
+    base, _, count = name.partition("_")
+    header, number = table.header(name), table.place(name) + 1
+    largest = max(filter(None, logarithms), default=0)
+    if largest * math.log10(LOGARITHMS[base]) > LARGEST_LOG10:
+        is_natural = largest / math.log(10) <= LARGEST_LOG10
+        raise FatigueError(
+            f"{table.name}, column {shortened(header)}: {largest:g} is too large for the {base} of "
+            f"a life. If it is {'a natural logarithm' if is_natural else 'the life itself'}, use "
+            f"--map {'ln_' if is_natural else ''}{count}={number}."
+        )
+    if (
+        base == "log10"
+        and name not in table.options.columns
+        and not re.search(r"(?i)10|lg", header)
+    ):
+        message = (
+            f"Column {shortened(header)} was read as logarithms to base 10. If they are natural "
+            f"ones, use --map ln_{count}={number}."
+        )
+        table.notices.append(Notice("logarithm-assumed", message))
+    return [None if each is None else LOGARITHMS[base] ** max(each, -1) for each in logarithms]
+
+
+def _warn_of_logarithms(table: Table, name: str, counts: Column) -> None:
+    given = [*filter(None, counts)]
+    if given and max(given) <= LARGEST_LOG10 and any(each % 0.5 for each in given):
+        message = (
+            f"No life in {shortened(table.header(name))} is over {max(given):g} {name}. If these "
+            f"are logarithms, use --map log10_{name}={table.place(name) + 1}; if millions, "
+            f"--column-unit {name}=millions."
+        )
+        table.notices.append(Notice("logarithm-assumed", message))
+
+
+def _reconciled(table: Table, cycles: Column, halved: Column) -> Column:
     for row, life, other in zip(table.rows, cycles, halved, strict=True):
         if life and other and abs(life - other) > max(REVERSALS_TOLERANCE * life, 1):
             raise FatigueError(
@@ -88,74 +118,3 @@ def _reconciled(
                 "Correct one, or leave a column unread with --map reversals="
             )
     return [life or other for life, other in zip(cycles, halved, strict=True)]
-
-
-def _outcomes(table: Table) -> list[bool] | None:
-    """Which rows a column calls run-outs. None if no column speaks of it."""
-    for name in ("runout", "failed", "outcome"):
-        if name in table:
-            return _flag_column(table, name)
-    read = {place for name in ("cycles", "reversals") for place in table.places.get(name, ())}
-    read.update(table.places.get("specimen", ()))
-    for place in sorted(set(range(len(table.headers))) - read):
-        remarks = [bool(REMARK.search(cell_text(cell))) for cell in table.cells_at(place)]
-        if any(remarks) and table.options.columns.get("runout") != "":
-            table.places["runout"] = [place]
-            rows = some(
-                row.number for row, remark in zip(table.rows, remarks, strict=True) if remark
-            )
-            table.cells("runout")
-            message = f"Column {shortened(table.header('runout'))} marks run-outs: row {rows}."
-            table.notices.append(Notice("runouts-by-remark", message))
-            return remarks
-    return None
-
-
-def _flag_column(table: Table, name: str) -> list[bool]:
-    # Under a header such as "Status", 1 could mean either.
-    runout, failure = {
-        "runout": (YES, NO),
-        "failed": (NO, YES),
-        "outcome": ("r|s|o|pass(ed)?", "f|x"),
-    }[name]
-    cells, flags = table.cells(name), []
-    says_no = any(re.fullmatch(f"(?i){NO}|{RUNOUT}", cell_text(cell)) for cell in cells)
-    for row, cell in zip(table.rows, cells, strict=True):
-        text = cell_text(cell)
-        if re.fullmatch(f"(?i){runout}", text) or REMARK.match(text):
-            flags.append(True)
-        elif (
-            re.fullmatch(f"(?i){failure}", text)
-            or re.match(rf"(?i)(?:{FAILURE})\b", text)
-            or (is_missing(cell) and (name != "failed" or says_no))
-        ):
-            flags.append(False)
-        else:
-            raise FatigueError(
-                f"{table.at(row, name)}: {shortened(text)} does not say whether the specimen "
-                "failed. Write `failure` or `runout`; for 1 and 0, use --map runout=COLUMN or "
-                "--map failed=COLUMN."
-            )
-    return flags
-
-
-def _warn_of_early_runouts(table: Table, cycles: list[float | None], runouts: list[bool]) -> None:
-    tests = [each for each in zip(table.rows, cycles, runouts, strict=True) if each[1]]
-    usual = median([life or 0 for _, life, runout in tests if not runout] or [0])
-    if early := [row.number for row, life, runout in tests if runout and (life or 0) < usual]:
-        message = (
-            f"Run-outs that are shorter than most failures: row {some(early)}. Check their marks."
-        )
-        table.notices.append(Notice("early-runout", message))
-
-
-def _warn_of_unmarked_runouts(table: Table, lives: list[float]) -> None:
-    longest = max(lives, default=0)
-    count = Counter(lives)[longest]
-    is_round = longest >= 1e6 and bool(re.fullmatch(r"[125]0+", f"{longest:.0f}"))
-    if is_round or (count > 1 and longest >= 1e5):
-        message = (
-            f"{count} of the tests end at exactly {longest:,.0f} cycles, and were read as "
-            f"failures. If they were stopped there, use --runout-at {longest:.15g}."
-        )
-        table.notices.append(Notice("unmarked-runouts", message))

@@ -15,7 +15,8 @@ from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.table import ColumnReading, Table
-from fatiguedb.readers.words import CYCLE_WORDS, cycle_fields
+from fatiguedb.readers.timelines import holds_stamps
+from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -50,8 +51,15 @@ MACHINE = Vocabulary(
         "time": "t, zeit, laufzeit, running time",
         "specimen": "specimen id, sample, sample id, probe",
     },
+    rare={
+        **{m: words for m, words in RARE_CYCLE_WORDS.items() if m not in ("cycles", "ratio")},
+        "strain": f"{RARE_CYCLE_WORDS['strain']}, e, extensometer elongation, extensómetro",
+        "cycle": "ciclo, ciclos, cicli, lastwechsel, lastspiele",
+        "segments": "segmentos",
+        "time": "tiempo, temps, tempo, test time, prüfzeit, 时间",
+    },
 )
-STORED_AT = re.compile(rb"Stored at:\t([0-9]+)\tcycle")
+STORED_AT = re.compile(rb"Stored at: ?\t([0-9]+)\tcycle")
 COUNTERS = ("total_cycles", "cycle", "segments", "cycle_label")
 
 
@@ -85,15 +93,15 @@ def read_machine_record(file: FileLike, options: ReadOptions, area: float | None
 def _read(
     original: InputFile, sha256: Future[str], options: ReadOptions, area: float | None
 ) -> MachineRecord:
-    record = Record(
-        _with_block_cycles(original), MACHINE, options, {"cycle_label": _number_in_label}
-    )
+    record = Record(_with_block_cycles(original), MACHINE, options)
+    record.labels["cycle_label"] = _number_in_label
     table = record.table
     labels = {each for each in table.texts("specimen") if each}
     if len(labels) > 1:
         raise FatigueError(
             f"{table.name} holds several specimens. Choose one with --where "
-            f"specimen={min(labels)}; or, if it is a table of results, use `import tests`."
+            f'"specimen={min(labels)}"'
+            "; or, if it is a table of results, use `import tests`."
         )
     forces, stresses = _sizes(table, "load"), _sizes(table, "stress")
     by_force = bool(forces) and (area is not None or not stresses)
@@ -118,8 +126,11 @@ def _read(
     for name in clock:
         del table.places[name][1:]
 
+    if clock == ["time"] and holds_stamps(table, table.place("time")):
+        # Only their order would matter.
+        clock = []
     names = [*clock, *stress_names, *strain_names]
-    columns = dict(zip(names, record.arrays(names, allow_missing=True), strict=True))
+    columns = dict(zip(names, record.arrays(names, may_lack=names), strict=True))
     _drop_gaps(columns, [*clock, *stress_names] + strain_names * (len(stress_names) == 1), table)
     for name in forces if by_force and area else ():
         columns[name] /= 1e6 * (area or 1)
@@ -130,7 +141,8 @@ def _read(
         ):
             raise FatigueError(
                 f"{table.name}: column {shortened(table.header(name))} has no unit, and is too "
-                f"large for an absolute strain. Use --column-unit {name}=% (or microstrain)."
+                f"large for an absolute strain. Use --column-unit {name}=% (or microstrain, or "
+                "mm/mm)."
             )
     counter = next((columns[name] for name in clock if name != "time"), None)
     if counter is not None:

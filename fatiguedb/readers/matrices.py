@@ -9,6 +9,7 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.readers.binary import binary_channels
 from fatiguedb.readers.grids import first_rows, grids_of
 from fatiguedb.readers.numbers import decimal_marks, read_number
+from fatiguedb.readers.options import ReadOptions
 from fitting.arrays import Floats
 
 
@@ -16,11 +17,12 @@ def read_matrix(file: InputFile) -> tuple[str, str | None, Floats, Floats] | Non
     """Its kind, quantity, the centres of its rows, and its counts. None for any other file."""
     if len(file.data) > 2**24 or binary_channels(file):
         return None
-    for grid in grids_of(file):
+    for grid in grids_of(file, ReadOptions()):
         head = first_rows(grid, 1)
         corner = (
             re.fullmatch(
-                r"([a-z-]+) matrix(?: of (stress|strain|load))?[^,;\t]*", str(head[0].cells[0])
+                r"([a-z-]+) matrix(?: of (stress|strain|load|moment))?[^,;\t]*",
+                str(head[0].cells[0]),
             )
             if head
             else None

@@ -7,22 +7,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import QUANTITIES, Unit, find_unit
-from fatiguedb.readers.files import FileLike
+from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
-from fatiguedb.readers.layout import cell_text
-from fatiguedb.readers.numbers import is_number
+from fatiguedb.readers.limits import LARGEST_TABLE
+from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import Table
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
 NODES = Vocabulary(
-    {"node": Field(None), "stress": Field("number")},
+    {
+        "node": Field(None),
+        "point": Field(None, "integration, integration node"),
+        "stress": Field("number"),
+    },
     {
         "": "per, unit, load, force, elastic, local, signed, the, at",
-        "node": "id, nid, label, name, no, number, element, point, location, place, grid, knoten",
+        "node": (
+            "id, nid, label, name, no, number, element, elem, point, location, place, grid, knoten"
+        ),
         "stress": "sigma, s, factor, scale, coefficient, spannung",
+        "integration": "int, ip, int pt, intpt, integ pnt, gauss, section point, sec pt",
     },
 )
 # `/kN`, `per 10 kN` or `at 1 kip`; but not the slash of N/mm², nor `per unit load`.
@@ -33,6 +41,7 @@ PER = re.compile(
 STRESS = re.compile(r"(?i)stress|sigma|σ|[mk]pa|[kp]si")
 COMPONENT = re.compile(r"(?i)\bs[_.]?([xyz]{1,2}|[123]{1,2}|eqv)\b|mises|tresca|principal|factor")
 UNSIGNED = re.compile(r"(?i)mises|seqv|tresca|equivalent|intensity|magnitude|unsigned")
+CALCULIX_BLOCK = re.compile(rb"(?m)^ ?(?P<result>[a-z ]+) \((?P<columns>[^()]+)\) ?for set ")
 COORDINATE = re.compile(r"(?i)(coord\w*[ _.]?)?[xyz]([ _]?(coord|loc|pos)\w*)?(\W.*|_mm|_m)?")
 
 
@@ -50,15 +59,22 @@ class NodeStresses:
 
 def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) -> NodeStresses:
     """`unit`, such as MPa/kN, outranks the header's."""
-    table = Table(file, NODES, options)
+    original = open_input(file, LARGEST_TABLE)
+    table = Table(_with_calculix_headers(original), NODES, options)
+    table.file = original
     place = _stress_place(table)
     others = [each for each in table.places.get("node", [0]) if each != place]
     if not others:
         raise FatigueError(f"{table.name} needs two columns: the node, and its stress.")
     others.sort(key=lambda each: not re.search(r"(?i)node|nid|grid|knoten", table.headers[each]))
-    table.places = {"node": others[:1], "stress": [place]}
+    points = [each for each in table.places.get("point", ()) if each != place][:1]
+    table.places = {"node": others[:1], "stress": [place]} | ({"point": points} if points else {})
     table.set_unit(place, None)
-    names, values, rows = table.texts("node"), table.numbers("stress"), dict[str, int]()
+    names = [
+        f"{name} point {point}" if name and point else name
+        for name, point in zip(table.texts("node"), table.texts("point"), strict=True)
+    ]
+    values, rows = table.numbers("stress"), dict[str, int]()
     for row, name, value in zip(table.rows, names, values, strict=True):
         if name is None or value is None:
             at = table.at(row, "node" if name is None else "stress")
@@ -66,7 +82,8 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
         if rows.setdefault(name, row.number) != row.number:
             raise FatigueError(
                 f"{table.at(row, 'node')}: {shortened(name)} is in row {rows[name]} too. Give "
-                "each node one row."
+                "each node one row. If the rows from here on are another step or part, leave them "
+                f"out with --skip-rows {row.number}-{table.rows[-1].number}."
             )
     header = table.headers[place]
     where = "--node-unit" if unit else f"{table.name}, column {shortened(header)}"
@@ -74,6 +91,23 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
     read = NodeStresses([*rows], np.array(values, dtype=float), stress_unit, per, per_unit, table)
     table.notices += _doubts(read, place)
     return read
+
+
+def _with_calculix_headers(file: InputFile) -> InputFile:
+    """CalculiX names each block's columns inside a sentence. Other results are blanked."""
+    if not CALCULIX_BLOCK.search(file.data[:4096]):
+        return file
+    lines, is_stress = file.data.splitlines(), False
+    for place, line in enumerate(lines):
+        if match := CALCULIX_BLOCK.match(line):
+            is_stress = match["result"] == b"stresses"
+            line = b"  ".join(name.strip() for name in match["columns"].split(b","))
+        elif re.match(rb"\s*[a-zA-Z]", line):
+            is_stress = False
+        lines[place] = line if is_stress else b""
+    if not any(lines):
+        raise FatigueError(f"{file.name} lists no stresses. Ask CalculiX for them: *EL PRINT, S.")
+    return InputFile(file.name, b"\n".join(lines))
 
 
 def _doubts(read: NodeStresses, place: int) -> Iterator[Notice]:
@@ -115,7 +149,7 @@ def _stress_place(table: Table) -> int:
     places = [
         place
         for place, header in enumerate(table.headers)
-        if place not in taken
+        if place not in (*taken, *table.places.get("point", ()))
         and not COORDINATE.fullmatch(header)
         and any(map(is_number, table.cells_at(place)))
     ]

@@ -18,17 +18,40 @@ WRITTEN = re.compile(
 )
 
 
+class Formatted(str):
+    """A workbook's number with what its format adds, as `0.6%` or `>5000000`.
+
+    Its decimal mark is a point, whatever that of the typed cells is.
+    """
+
+
+def cell_text(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def typed_text(cell: str | float) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return re.sub(r"^'(?=[=+@#-])", "", cell_text(cell))
+
+
 def is_missing(cell: str | float) -> bool:
     return isinstance(cell, str) and _plain(cell).casefold() in MISSING
 
 
 def is_number(cell: str | float) -> bool:
     """Whether the cell is a number, bare or in percent, in either style."""
-    readings = [read_number(cell, mark) for mark in STYLES]
+    if isinstance(cell, Formatted):
+        return True
+    readings = (read_number(cell, mark) for mark in STYLES)
     return any(each and each[1] in ("", "%") for each in readings)
 
 
-@lru_cache(maxsize=4096)
+def any_number(cell: str | float) -> tuple[float, str] | None:
+    """As `read_number`, by whichever decimal mark gives one."""
+    return read_number(cell, ".") or read_number(cell, ",")
+
+
+@lru_cache(maxsize=4096, typed=True)
 def read_number(cell: str | float, decimal: str) -> tuple[float, str] | None:
     """The number, and the text that follows it, if it is one with this decimal mark.
 
@@ -37,6 +60,7 @@ def read_number(cell: str | float, decimal: str) -> tuple[float, str] | None:
     """
     if isinstance(cell, float):
         return cell, ""
+    decimal = "." if isinstance(cell, Formatted) else decimal
     match = WRITTEN.fullmatch(_plain(cell))
     if not match or not STYLES[decimal].fullmatch(match["digits"]):
         return None
@@ -53,7 +77,7 @@ def decimal_marks(cells: Iterable[str | float]) -> set[str]:
     """
     marks = set()
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
+        if type(cell) is str and ("," in cell or "." in cell):
             possible = [mark for mark in STYLES if read_number(cell, mark)]
             if len(possible) == 1:
                 marks.add(possible[0])

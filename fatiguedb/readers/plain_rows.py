@@ -14,6 +14,7 @@ from fitting.arrays import Floats
 Bytes = NDArray[np.uint8]
 
 TAB, NEWLINE, RETURN, SPACE, QUOTE, HASH, PLUS, MINUS, ZERO, NINE, E = b'\t\n\r "#+-09e'
+COLON, POINT, COMMA = b":.,"
 # Those up to 1e22 are exact, so a usual number of up to 15 digits is rounded correctly.
 POWERS = np.array([float(10**power) for power in range(200)])
 # Further digits are beyond a float.
@@ -51,7 +52,7 @@ def _read(
     filled: int,
 ) -> tuple[int, int, int]:
     # Unsigned, so that indexing need not test for a negative place.
-    at, one, rows, blanks, run = np.uint64(start), np.uint64(1), 0, 0, -1
+    at, one, rows, blanks = np.uint64(start), np.uint64(1), 0, 0
     blank = SPACE if separator == TAB else TAB
     length = np.uint64(len(data))
     while at < length and data[at] != HASH:
@@ -75,6 +76,7 @@ def _read(
                 if is_quoted or (separator == SPACE and (at == first or data[first] == RETURN)):
                     return int(line), rows, blanks
                 if target >= 0:
+                    run = int(out[target, filled + rows - 1]) if rows else -1
                     is_new = run < 0
                     for place in range(np.int64(at + one - first)):
                         is_new = is_new or data[run + place] != data[np.int64(first) + place]
@@ -128,3 +130,48 @@ def _read(
             at += np.uint64(separator != SPACE or cell == len(targets) - 1)
         rows += 1
     return int(np.int64(at)), rows, blanks
+
+
+@compiled
+def follow_clock(data: Bytes, separator: int, starts: Floats, since: Floats) -> None:
+    """Spares the table reader most of a column of clock times, which begin at `starts`.
+
+    A cell that differs from the one before only in its `MM:SS.f` gets that one's start, and in
+    `since` the seconds that it is later. So about one cell an hour is left to be read.
+    """
+    anchor, anchor_seconds, anchor_colon, anchor_rest = -1, 0.0, 0, 0
+    for row in range(len(starts)):
+        start = colon = int(starts[row])
+        while data[colon] != COLON and data[colon] != NEWLINE and data[colon] != separator:
+            colon += 1
+        since[row] = 0.0
+        is_clock = data[colon] == COLON
+        for place in range(1, 6):
+            if is_clock:
+                code = data[colon + place]
+                top = ZERO + 5 if place % 3 == 1 else NINE
+                is_clock = code == COLON if place == 3 else ZERO <= code <= top
+        if not is_clock:
+            anchor = -1
+            continue
+        minutes = 10 * (int(data[colon + 1]) - ZERO) + int(data[colon + 2]) - ZERO
+        seconds = 60.0 * minutes + 10 * (int(data[colon + 4]) - ZERO) + int(data[colon + 5]) - ZERO
+        rest = colon + 6
+        if data[rest] in (POINT, COMMA) and data[rest] != separator:
+            rest, digit = rest + 1, 0.1
+            while ZERO <= data[rest] <= NINE:
+                seconds += digit * (int(data[rest]) - ZERO)
+                rest, digit = rest + 1, digit / 10
+        is_same = anchor >= 0 and colon - start == anchor_colon - anchor
+        for place in range(colon - start if is_same else 0):
+            is_same = is_same and data[start + place] == data[anchor + place]
+        place = 0
+        while is_same:
+            is_same = data[rest + place] == data[anchor_rest + place]
+            if data[rest + place] == separator or data[rest + place] == NEWLINE:
+                break
+            place += 1
+        if is_same:
+            starts[row], since[row] = anchor, seconds - anchor_seconds
+        else:
+            anchor, anchor_seconds, anchor_colon, anchor_rest = start, seconds, colon, rest

@@ -9,10 +9,10 @@ from fatiguedb.core.properties import GROWTH_COEFFICIENTS, ORIGINS, PROPERTIES, 
 from fatiguedb.core.records import Conditions, InputFile, ValidRange
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.grids import Row
+from fatiguedb.readers.growth_laws import GrowthLaws
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.layout import cell_text
 from fatiguedb.readers.limits import LARGEST_TABLE
-from fatiguedb.readers.numbers import is_number
+from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading, Table
 from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS
@@ -45,6 +45,7 @@ PROPERTY_TABLE = Vocabulary(
         **CONDITION_FIELDS,
         **{name: Field(None) for name in TEXT_WORDS},
         **{name: Field(each.dimension) for name, each in PROPERTIES.items()},
+        "law": Field(None),
         "stress_ratio": Field("number"),
         "min_cycles": Field("count"),
         "max_cycles": Field("count"),
@@ -65,6 +66,7 @@ PROPERTY_TABLE = Vocabulary(
             )
             for name, each in PROPERTIES.items()
         },
+        "law": "growth law, crack growth law",
         "stress_ratio": "r",
         "min_cycles": "",
         "max_cycles": "",
@@ -113,10 +115,12 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
     texts = {each: _texts(table, each) for each in ("material", "environment", *TEXT_WORDS)}
     values = {each: table.numbers(each) for each in PROPERTIES if each in table}
     given = {each: _as_given(table, each) for each in values}
+    laws = GrowthLaws(table)
     temperatures, ratios, shortest, longest = map(
         table.numbers, ("temperature", "stress_ratio", "min_cycles", "max_cycles")
     )
     table.warn_of_assumed_megapascals([*values])
+    table.warn_of_assumed_celsius(temperatures)
 
     rows, empty = [], []
     for i, row in enumerate(table.rows):
@@ -137,6 +141,7 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
             Conditions(temperatures[i], ratios[i], texts["environment"][i]),
             ValidRange(shortest[i], longest[i]),
         )
+        laws.settle(i, found.values, found.given)
         _settle_units(table, row, found)
         rows.append(found)
     if not rows:
@@ -145,7 +150,8 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
     if empty:
         message = f"{table.name}: left out for want of any property: row {some(empty)}."
         table.notices.append(Notice("rows-skipped", message))
-    if unread := [each.column for each in table.readings if each.name is None]:
+    ignored = {table.title(place) for place in table.dismissed}
+    if unread := [e.column for e in table.readings if not (e.name or e.column in ignored)]:
         message = (
             f"Not read: {some(map(shortened, unread), 12)}. If one is a property, use "
             "--map NAME=COLUMN."
@@ -215,8 +221,10 @@ def _settle_units(table: Table, row: Row, found: PropertyRow) -> None:
         values["reduction_in_area"] /= 100
     for name in (each for each in GROWTH_COEFFICIENTS if each in values):
         rate, intensity = found.texts["dadN_unit"], found.texts["dK_unit"]
-        place, exponent = table.at(row, name), GROWTH_COEFFICIENTS[name][0]
-        if not (rate and intensity and exponent in values) or table.unit(name):
+        # A plain C is in Paris's column, whichever law its row names.
+        column = name if name in table else "paris_C"
+        place, exponent = table.at(row, column), GROWTH_COEFFICIENTS[name][0]
+        if not (rate and intensity and exponent in values) or table.unit(column):
             raise FatigueError(
                 f"{place}: C means nothing without m and its units. Give them in columns "
                 f"{exponent}, dadN_unit (as m/cycle) and dK_unit (as MPa sqrt(m)), and none in "

@@ -4,7 +4,7 @@ The table reader finds the layout from the first rows. A compiled reader takes t
 numbers, and the table reader every other row, which it either reads or names.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +13,10 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.files import FileLike, decode, open_input, require_short_lines
-from fatiguedb.readers.grids import Row, TextGrid
+from fatiguedb.readers.grids import FIXED, HEAD_ROWS, Row, TextGrid
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.plain_rows import SPACE, Format, read_plain_rows
+from fatiguedb.readers.plain_rows import SPACE, Format, follow_clock, read_plain_rows
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS
 from fitting.arrays import Floats
@@ -24,25 +24,24 @@ from fitting.messages import Notice
 
 # A file of up to SMALL_BYTES is not worth the import of the compiled reader.
 HEAD_BYTES, SMALL_BYTES, PIECE_BYTES = 2**12, 2**16, 2**24
-FEWEST_HEAD_LINES = 120
+FEWEST_HEAD_LINES = HEAD_ROWS
 EMPTY = Row(0, [""])
+FILL_IN = "Fill it in, or remove the row."
 MORE = " More such rows follow."
 
 
 class Record:
     """`table` holds the header and the first rows: bind its columns, then ask for `arrays`.
 
-    `labels` are functions that find the number in a column of text.
+    Before that, `labels` may be given a function that finds the number in a column of text, and
+    `clocks` the names of those that hold clock times. `blanks` are texts for a missing value.
     """
 
-    def __init__(
-        self,
-        file: FileLike,
-        vocabulary: Vocabulary,
-        options: ReadOptions,
-        labels: Mapping[str, Callable[[str], float]] | None = None,
-    ) -> None:
-        self.file, self._labels = open_input(file), labels or {}
+    def __init__(self, file: FileLike, vocabulary: Vocabulary, options: ReadOptions) -> None:
+        self.file = open_input(file)
+        self.labels: dict[str, Callable[[str], float]] = {}
+        self.clocks: set[str] = set()
+        self.blanks: set[str] = set()
         self._data = self.file.data
         self._head = len(self._data)
         if self._head > SMALL_BYTES and not (
@@ -57,15 +56,20 @@ class Record:
                 decode(InputFile(self.file.name, start), options.encoding)
                 self._data = decode(self.file, options.encoding)[0].encode()
                 options = replace(options, encoding="utf-8")
-            self._head = 0
-            for _ in range(FEWEST_HEAD_LINES):
-                self._head = _line_end(self._data, self._head)
-            self._head = _line_end(self._data, max(self._head, HEAD_BYTES))
+            self._data = _with_lines_skipped(self._data, options.skipped)
+            lines = FEWEST_HEAD_LINES
+            for rows in sorted(options.skipped, key=lambda each: each.start):
+                lines += len(rows) if rows.start <= lines else 0
+            self._head = _line_end(self._data, max(_after_lines(self._data, lines), HEAD_BYTES))
         self.table = Table(InputFile(self.file.name, self._data[: self._head]), vocabulary, options)
 
-    def arrays(self, names: Sequence[str], allow_missing: bool = False) -> list[Floats]:
-        """The columns in internal units. A missing value is NaN, if it is allowed."""
-        self._names, self._allow_missing, table = names, allow_missing, self.table
+    def arrays(
+        self, names: Sequence[str], may_lack: Collection[str] = (), fix: str = FILL_IN
+    ) -> list[Floats]:
+        """The columns in internal units. A missing value is NaN in those that `may_lack` one, and
+        otherwise an error with this `fix`.
+        """
+        self._names, self._may_lack, self._fix, table = names, may_lack, fix, self.table
         first = self._read_rows()
         if self._head == len(self._data):
             return first
@@ -79,11 +83,11 @@ class Record:
         while place < len(data):
             announce(f"Reading {self.file.name}: {place / len(data):.0%}")
             end = min(_line_end(data, place + PIECE_BYTES), tail)
-            if place < end and format and not table.body.is_in_other_table:
+            if place < end and format and not table.body.is_outside:
                 place, rows, blanks = read_plain_rows(
                     np.frombuffer(data, np.uint8), place, end, format, out, filled
                 )
-                self._fill_in_labels(out[:, filled : filled + rows])
+                self._fill_in_labels(out[:, filled : filled + rows], format)
                 filled, line = filled + rows, line + rows + blanks
                 if place == end:
                     continue
@@ -100,14 +104,17 @@ class Record:
     def _format(self) -> Format | None:
         table, grid = self.table, self._grid
         units = {
-            name: table.unit_or_internal(name) for name in self._names if name not in self._labels
+            name: table.unit_or_internal(name) for name in self._names if name not in self.labels
         }
         # A column of whole numbers shows no mark, and says "." for want of one.
         mark = min(
             table.decimal_mark(name, table.cells(name), unit) for name, unit in units.items()
         )
-        targets = np.full(len(table.headers), -1)
-        targets[[table.places[name][0] for name in self._names]] = range(len(self._names))
+        targets = np.full(table.layout.shape.width, -1)
+        places = [table.places[name][0] for name in self._names]
+        if max(places) >= len(targets):
+            return None
+        targets[places] = range(len(self._names))
         factors = np.array(
             [units[name].factor if name in units else np.nan for name in self._names], dtype=float
         )
@@ -119,18 +126,26 @@ class Record:
             return None
         return Format(SPACE if grid.is_spaced else ord(grid.separator), ord(mark), targets, factors)
 
-    def _fill_in_labels(self, columns: Floats) -> None:
+    def _fill_in_labels(self, columns: Floats, format: Format) -> None:
+        """The compiled reader has left in them the place of each cell in the file."""
+        grid = replace(
+            self._grid,
+            skipped=(),
+            spans=(),
+            separator=self._grid.separator.replace(FIXED, "spaces"),
+        )
         for name, column in zip(self._names, columns, strict=True):
-            if name in self._labels and len(column):
-                starts, runs = np.unique(column.astype(int), return_inverse=True)
-                lines = (
-                    self._data[at : _line_end(self._data, at)].decode("latin-1") for at in starts
-                )
-                texts = (
-                    str(next(replace(self._grid, text=line).rows(), EMPTY).cells[0])
-                    for line in lines
-                )
-                column[:] = np.array([*map(self._labels[name], texts)])[runs]
+            if name not in self.labels or not len(column):
+                continue
+            since = np.zeros(len(column) if name in self.clocks else 1)
+            if name in self.clocks:
+                follow_clock(np.frombuffer(self._data, np.uint8), format.separator, column, since)
+            firsts = np.flatnonzero(np.diff(column, prepend=-1))
+            starts = column[firsts].astype(int)
+            lines = (self._data[at : _line_end(self._data, at)].decode("latin-1") for at in starts)
+            cells = (next(replace(grid, text=line).rows(), EMPTY).cells[0] for line in lines)
+            numbers = [self.labels[name](str(cell)) for cell in cells]
+            column[:] = np.repeat(numbers, np.diff(firsts, append=len(column))) + since
 
     def _read_piece(self, piece: bytes, line: int) -> list[Floats]:
         table, grid = self.table, self._grid
@@ -152,16 +167,14 @@ class Record:
     def _read_rows(self) -> list[Floats]:
         table, columns = self.table, []
         for name in self._names:
-            label = self._labels.get(name)
-            column = np.array(
-                [label(text or "") for text in table.texts(name)] if label else table.numbers(name),
-                dtype=float,
-            )
-            if not self._allow_missing and np.isnan(column).any():
+            if label := self.labels.get(name):
+                column = np.array([label(text or "") for text in table.texts(name)], dtype=float)
+            else:
+                cells = ["" if str(c).casefold() in self.blanks else c for c in table.cells(name)]
+                column = np.array(table.numbers(name, cells), dtype=float)
+            if name not in self._may_lack and np.isnan(column).any():
                 row = table.rows[int(np.isnan(column).argmax())]
-                raise FatigueError(
-                    f"{table.at(row, name)}: the value is missing. Fill it in, or remove the row."
-                )
+                raise FatigueError(f"{table.at(row, name)}: the value is missing. {self._fix}")
             columns.append(column)
         return columns
 
@@ -179,6 +192,21 @@ def _merge(table: Table, notices: list[Notice]) -> None:
             table.notices[earlier[0]] = Notice(
                 notice.code, table.notices[earlier[0]].message + MORE
             )
+
+
+def _with_lines_skipped(data: bytes, skipped: Sequence[range]) -> bytes:
+    """A comment in place of each stops the compiled reader, and keeps the lines' numbers."""
+    for rows in skipped:
+        start = _after_lines(data, rows.start - 1)
+        end = _after_lines(data, len(rows), start)
+        data = b"".join((data[:start], b"#\n" * data.count(b"\n", start, end), data[end:]))
+    return data
+
+
+def _after_lines(data: bytes, count: int, place: int = 0) -> int:
+    while count > 0 and place < len(data):
+        place, count = _line_end(data, place), count - 1
+    return place
 
 
 def _count(data: bytes, byte: bytes) -> int:

@@ -8,14 +8,24 @@ from statistics import fmean
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.properties import PROPERTIES, require_possible_modulus
 from fatiguedb.core.records import DOUBTS, NOT_REACHED, Conditions, Series, Source, Specimen
-from fatiguedb.core.units import QUANTITIES
+from fatiguedb.core.units import LOADS, QUANTITIES
 from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.lives import NO, read_lives
+from fatiguedb.readers.lives import LOGARITHMS, read_lives
+from fatiguedb.readers.numbers import any_number, is_missing
 from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.outcomes import NO
+from fatiguedb.readers.row_choice import with_room_as_number
 from fatiguedb.readers.table import ColumnReading, Table
-from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS, CYCLE_WORDS, cycle_fields
+from fatiguedb.readers.unread_columns import forget_serial_numbers, warn_of_unread_columns
+from fatiguedb.readers.words import (
+    CONDITION_FIELDS,
+    CONDITION_WORDS,
+    CYCLE_WORDS,
+    RARE_CYCLE_WORDS,
+    cycle_fields,
+)
 from fitting.messages import Notice
 
 SPECIMENS = Vocabulary(
@@ -25,7 +35,15 @@ SPECIMENS = Vocabulary(
         "cycles": Field("count", "cycles, cycles life, cycles failed"),
         "reversals": Field("count", "reversals, reversals life, reversals failed"),
         "life": Field("count"),
+        **{
+            f"{base}_{count}": Field(
+                "number", f"{base} {count}, {base} {count} life, {base} {count} failed" + more
+            )
+            for base in LOGARITHMS
+            for count, more in (("cycles", f", {base} life"), ("reversals", ""))
+        },
         "runout": Field(None),
+        "censor": Field(None),
         "failed": Field(None),
         "outcome": Field(None),
         "specimen": Field(None),
@@ -50,6 +68,18 @@ SPECIMENS = Vocabulary(
         "outcome": "status, result, response",
         "specimen": "specimen id, sample, sample id, id, label, probe",
         "E": f"elastic modulus, {PROPERTIES['E'].spellings}",
+        "log10": "log, lg, log 10",
+        "ln": "loge, natural log",
+    },
+    rare={
+        **RARE_CYCLE_WORDS,
+        "life": "lives, lebensdauer, durée de vie, vida, 寿命, 疲劳寿命",
+        "runout": "runout indicator, runout parameter, ro flag, no failure, unbroken, is censored",
+        "failed": "fail, is failure, failure flag, rupture, ruptured, bruch, gebrochen",
+        "censor": "cens, censoring, censor flag, censor code, censoring indicator, event",
+        "specimen": "specimen name, sample name, coupon, test id, éprouvette, probeta",
+        "temperature": "température, temperatura, prüftemperatur, 温度",
+        "material": "matériau, materiale, material id",
     },
 )
 LARGEST_MEAN_SHARE = 0.2
@@ -73,17 +103,19 @@ def read_specimens(
     A staircase needs only outcomes: with no column of lives, its cycles are NaN.
     """
     table = Table(file, SPECIMENS, options)
+    forget_serial_numbers(table)
+    table.drop_continued_rows()
     _require_one_material(table)
     sizes = _sizes(table, stated)
     cycles, runouts = read_lives(table, needs_lives)
     labels, none = table.texts("specimen"), [None] * len(table.rows)
-    (stresses, mean_stresses), (strains, _), (loads, mean_loads) = (
+    (stresses, mean_stresses), (strains, _), (loads, mean_loads), (moments, mean_moments) = (
         sizes.get(quantity, (none, none)) for quantity in QUANTITIES
     )
     files, digests = table.texts("file"), table.texts("sha256")
     specimens, incomplete = [], []
     for i, (row, life) in enumerate(zip(table.rows, cycles, strict=True)):
-        if life is None or not (stresses[i] or strains[i] or loads[i]):
+        if life is None or not (stresses[i] or strains[i] or loads[i] or moments[i]):
             incomplete.append(row.number)
             continue
         specimens.append(
@@ -94,6 +126,8 @@ def read_specimens(
                 mean_stress=mean_stresses[i],
                 load_amplitude=loads[i],
                 mean_load=mean_loads[i],
+                moment_amplitude=moments[i],
+                mean_moment=mean_moments[i],
                 cycles=life,
                 runout=runouts[i],
                 file_name=files[i],
@@ -109,6 +143,11 @@ def read_specimens(
         table.notices.append(Notice("rows-skipped", message))
     conditions = _conditions(table, specimens, stated)
     _warn_of_doubtful_tests(table)
+    has_means = stated.stress_ratio is not None or any(
+        mean is not None for _, means in sizes.values() for mean in means
+    )
+    warn_of_unread_columns(table, has_means)
+    table.warn_of_unused_units()
     criteria = zip(table.rows, table.texts("criterion"), runouts, strict=True)
     if unfinished := [
         row.number for row, text, runout in criteria if text == NOT_REACHED and not runout
@@ -130,9 +169,16 @@ def read_specimens(
 
 def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]:
     sizes: dict[str, tuple[Column, Column]] = {}
+    if not any(
+        table.vocabulary.fields[name].dimension in QUANTITIES
+        for name in table.places
+        if name != "E"
+    ):
+        table.find_by_unit("stress")
+    _forget_unmeasured_strains(table)
     for quantity in QUANTITIES:
         # Beside stresses or strains, the machine's load is only a record of the test.
-        if quantity == "load" and sizes:
+        if quantity in LOADS and sizes:
             break
         # In a strain-controlled test, R is the strain's ratio.
         has_strain = any("strain" in name for name in table.places)
@@ -145,13 +191,35 @@ def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]
     return sizes
 
 
+def _forget_unmeasured_strains(table: Table) -> None:
+    """Compilations write 0 for the strain of a test under stress control."""
+    has_stress = any(table.dimension(name) == "stress" for name in table.places if name != "E")
+    for name in ("strain", "strain_amplitude", "strain_range") if has_stress else ():
+        if len(places := table.places.get(name, [])) != 1:
+            continue
+        zeros = {
+            row.number
+            for row, cell in zip(table.rows, table.cells_at(places[0]), strict=True)
+            if (any_number(cell) or (1,))[0] == 0
+        }
+        if not zeros:
+            continue
+        message = f"A strain of 0 was read as not measured: row {some(sorted(zeros))}."
+        table.notices.append(Notice("strain-not-measured", message))
+        for row in table.rows:
+            if row.number in zeros:
+                row.cells[places[0]] = ""
+        if all(map(is_missing, table.cells_at(places[0]))):
+            del table.places[name]
+
+
 def _require_one_material(table: Table) -> None:
     names = {name.casefold(): name for name in table.texts("material") if name}
     if len(names) > 1:
         first = next(iter(names.values()))
         raise FatigueError(
             f"{table.name} holds several materials ({some(map(shortened, names.values()))}). "
-            f"Choose one with --where 'material={first}', or pool them with --map material="
+            f'Choose one with --where "material={first}", or pool them with --map material='
         )
 
 
@@ -169,8 +237,10 @@ def _conditions(table: Table, specimens: list[Specimen], stated: Conditions) -> 
     ratios = []
     for each in specimens:
         amplitude, mean = each.stress_amplitude, each.mean_stress
-        if amplitude is None:
+        if each.load_amplitude:
             amplitude, mean = each.load_amplitude, each.mean_load
+        elif each.moment_amplitude:
+            amplitude, mean = each.moment_amplitude, each.mean_moment
         # Under strain control the mean stress is a response, not a setting.
         if amplitude and mean is not None and mean + amplitude and not each.strain_amplitude:
             ratios.append((mean - amplitude) / (mean + amplitude))
@@ -207,7 +277,7 @@ def _warn_of_doubtful_tests(table: Table) -> None:
         row.number
         for row, valid in zip(table.rows, table.texts("valid"), strict=True)
         if re.fullmatch(f"(?i){NO}", valid or "")
-        or any(INVALID.search(str(cell)) for cell in row.cells)
+        or any(INVALID.search(str(c)) for p, c in enumerate(row.cells) if p not in table.dismissed)
     ]
     if doubtful:
         message = (
@@ -220,11 +290,11 @@ def _warn_of_doubtful_tests(table: Table) -> None:
 def _temperatures(table: Table) -> Column:
     if "temperature" not in table:
         return []
-    cells = table.cells("temperature")
-    room = ("rt", "room", "ambient")
-    return table.numbers(
-        "temperature", ["23 °C" if str(c).casefold() in room else c for c in cells]
+    temperatures = table.numbers(
+        "temperature", [*map(with_room_as_number, table.cells("temperature"))]
     )
+    table.warn_of_assumed_celsius(temperatures)
+    return temperatures
 
 
 def _common(table: Table, what: str, values: Sequence[float], span: float) -> float | None:

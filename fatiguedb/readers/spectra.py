@@ -10,14 +10,13 @@ from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.progress import announce
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import internal_unit
-from fatiguedb.readers.binary import binary_channels
+from fatiguedb.readers.binary import binary_channels, refuse_table_options
+from fatiguedb.readers.channels import place_named
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary
-from fatiguedb.readers.layout import cell_text
-from fatiguedb.readers.numbers import is_number
+from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
-from fatiguedb.readers.signals import place_named
 from fatiguedb.readers.spectral_units import (
     HERTZ,
     RADIANS,
@@ -59,6 +58,7 @@ class Spectra:
     notices: tuple[Notice, ...]
     places: list[int]
     options: ReadOptions
+    corrections: tuple[str, ...]
 
     def at(self, point: int, spectrum: int | None) -> str:
         """The place of a density, or else of a frequency, for a message."""
@@ -78,7 +78,7 @@ def read_spectra(
     """The named columns, or all. `stress_per_unit` is the MPa that the file's base unit is."""
     file = open_input(file)
     announce(f"Reading {file.name}")
-    headers, title, places, values, notices = _read(file, columns, options)
+    headers, title, places, values, notices, corrections = _read(file, columns, options)
     stated = _stated_units(headers, places, options)
     titles = [header or f"column {place + 1}" for place, header in enumerate(headers)]
     where = [f"{file.name}, column {shortened(titles[place])}" for place in places]
@@ -117,19 +117,26 @@ def read_spectra(
         tuple(notices),
         places,
         options,
+        tuple(corrections),
     )
 
 
 def _read(
     file: InputFile, columns: Sequence[str], options: ReadOptions
-) -> tuple[list[str], str, list[int], Floats, list[Notice]]:
-    """The headers, the title, and the places and bare numbers of the frequencies and the PSDs."""
+) -> tuple[list[str], str, list[int], Floats, list[Notice], list[str]]:
+    """The headers, the title, and the places and bare numbers of the frequencies and the PSDs, and
+    what the table reader has to say of them.
+    """
     if channels := binary_channels(file):
         if any(each.name or each.interval for each in channels) or len(channels) < 2:
             raise FatigueError(f"{file.name} is a history, not a PSD. Give it with --history.")
-        headers = [""] * len(channels)
-        places = [0, *(_chosen(file.name, headers, columns, 0) or range(1, len(channels)))]
-        return headers, "", places, np.array([channels[place].read() for place in places]), []
+        refuse_table_options(file, options)
+        array = np.array([each.read() for each in channels])
+        # A history's channels run along the longer side. There may well be more PSDs than lines.
+        array = array.T if _rises(array[:, 0]) and not _rises(array[0]) else array
+        headers = [""] * len(array)
+        places = [0, *(_chosen(file.name, headers, columns, 0) or range(1, len(array)))]
+        return headers, "", places, array[places], [], []
     record = Record(file, SPECTRA, replace(options, units={}))
     table = record.table
     title = _settle_title(table)
@@ -140,7 +147,12 @@ def _read(
     table.places = {name: [place] for name, place in zip(names, places, strict=True)}
     for place in places:
         table.set_unit(place, None)
-    return table.headers, title, places, np.array(record.arrays(names)), table.notices
+    values = np.array(record.arrays(names))
+    return table.headers, title, places, values, table.notices, table.corrections
+
+
+def _rises(frequencies: Floats) -> bool:
+    return bool((np.diff(frequencies) > 0).all())
 
 
 def _settle_title(table: Table) -> str:
@@ -222,7 +234,9 @@ def _is_density(header: str) -> bool:
 
 def _is_label(table: Table, place: int) -> bool:
     header, options = table.headers[place], table.options
-    if header.casefold() in map(str.casefold, options.where):
+    if place in table.ignored or header.casefold() in (
+        c.column.casefold() for c in options.conditions
+    ):
         return True
     is_plain = "sample" in options.columns or not BRACKETS.search(header)
     return is_plain and place in table.places.get("sample", ())

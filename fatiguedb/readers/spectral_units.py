@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened
-from fatiguedb.core.units import Unit, find_unit
+from fatiguedb.core.units import QUANTITIES, Unit, find_unit
 from fatiguedb.readers.headers import BRACKETS
 
 HERTZ, RADIANS = Unit("Hz"), Unit("rad/s", 1 / (2 * math.pi))
@@ -156,7 +156,7 @@ def _require_plain_numbers(header: str, where: str, example: str) -> None:
 
 def _is_unit(text: str) -> bool:
     """`Node N 2` has no newtons."""
-    units = (find_unit(text, dimension) for dimension in ("stress", "strain", "load"))
+    units = (find_unit(text, dimension) for dimension in QUANTITIES)
     return any(unit and len(unit.name) > 1 for unit in units)
 
 

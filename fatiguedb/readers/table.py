@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 from fatiguedb.core.errors import FatigueError, TooLarge, shortened, some
@@ -11,15 +11,26 @@ from fatiguedb.core.units import Unit, find_unit
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.grids import Grid, Row, TextGrid, grids_of
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.layout import Layout, cell_text, find_layout, typed_text
+from fatiguedb.readers.layout import Layout, find_layout, no_table
 from fatiguedb.readers.limits import LARGEST_TABLE, most_rows
-from fatiguedb.readers.numbers import decimal_marks, is_missing, is_number, read_number
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.rows import Body
+from fatiguedb.readers.numbers import (
+    Formatted,
+    any_number,
+    cell_text,
+    decimal_marks,
+    is_missing,
+    is_number,
+    read_number,
+    typed_text,
+)
+from fatiguedb.readers.options import DECIMAL_MARKS, ReadOptions
+from fatiguedb.readers.row_choice import rows_where
+from fatiguedb.readers.rows import Body, skip_option
 from fatiguedb.readers.table_head import TableHead
 from fitting.messages import Notice
 
-DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+# A bare temperature above this may as well be in °F or in kelvin.
+WARMEST_ROOM = 60
 
 
 @dataclass(frozen=True)
@@ -41,22 +52,25 @@ class Table(TableHead):
         self.file = open_input(file, LARGEST_TABLE)
         if options.decimal and options.decimal not in DECIMAL_MARKS:
             raise FatigueError("--decimal is `point` or `comma`.")
-        grids = grids_of(self.file, options.sheet, options.encoding)
-        super().__init__(self.layout_among(grids, vocabulary, options), vocabulary, options)
-        self._readings: dict[int, tuple[str, str | None]] = {}
-        self.body = self.body_type(self.layout)
-        self.rows, self.notices = self.body.read(self.layout.grid)
+        layout = self.layout_among(grids_of(self.file, options), vocabulary, options)
+        self.body = self.body_type(layout)
+        self.rows, notices = self.body.read(layout.grid)
         if not self.rows:
-            raise FatigueError(
-                f"{self.name} has no rows of {self.holds}. Check that it is the right file."
-            )
+            raise no_table(layout.grid, f"has no rows of {self.holds}")
+        if self.body.has_marks_past_columns:
+            layout = replace(layout, headers=[*layout.headers, ""])
+        super().__init__(layout, vocabulary, options)
+        self.notices = [*layout.notices, *notices]
+        # For a rerun: the rules that make this file read otherwise than it would by bare values.
+        self.corrections = layout.grid.corrections()
+        self._readings: dict[int, tuple[str, str | None]] = {}
         if len(self.rows) > (limit := most_rows.get() or math.inf):
             raise TooLarge(
                 f"{self.name} has {len(self.rows):,} rows, and the server takes {limit:,} here. "
                 "Split it, or use the command line."
             )
-        for header, wanted in options.where.items():
-            self._keep_rows(header, wanted)
+        for condition in options.conditions:
+            self.rows = rows_where(self, condition, self.rows, self.notices)
 
     def layout_among(
         self, grids: list[Grid], vocabulary: Vocabulary, options: ReadOptions
@@ -81,6 +95,9 @@ class Table(TableHead):
 
     def cells(self, name: str) -> list[str | float]:
         place = self.place(name)
+        if place not in self._readings and self.layout.grid.hides_column(place):
+            message = f"{self.name}: the hidden column {self.called(place)} was read."
+            self.notices.append(Notice("hidden-column", f"{message} Check that it is current."))
         self._readings.setdefault(place, (name, None))
         return [*self.cells_at(place)]
 
@@ -91,8 +108,8 @@ class Table(TableHead):
 
     def has_unit(self, name: str) -> bool:
         """Whether the column or all of its cells state a unit."""
-        cells = (cell for cell in self.cells_at(self.place(name)) if not is_missing(cell))
-        return bool(self.unit(name)) or not any(re.search(r"[\d.]$", str(cell)) for cell in cells)
+        cells = filterfalse(is_missing, self.cells_at(self.place(name)))
+        return bool(self.unit(name)) or not any(_is_bare(c, self.dimension(name)) for c in cells)
 
     def written_unit(self, name: str) -> Unit | None:
         """The column's unit, or else the one that each of its cells states."""
@@ -100,7 +117,7 @@ class Table(TableHead):
             return unit
         found = set()
         for cell in filterfalse(is_missing, self.cells_at(self.place(name))):
-            _, suffix = read_number(cell, ".") or read_number(cell, ",") or (None, "")
+            _, suffix = any_number(cell) or (None, "")
             if not suffix:
                 return None
             found.add(find_unit(suffix, self.dimension(name)))
@@ -140,22 +157,32 @@ class Table(TableHead):
             )
             self.notices.append(Notice("unit-assumed", message))
 
-    def _keep_rows(self, header: str, wanted: str) -> None:
-        fields = [header, *self.vocabulary.fields_named(header)]
-        known = [place for field in dict.fromkeys(fields) for place in self.places.get(field, ())]
-        place = known[0] if len(known) == 1 else self.find(header, "--where")
-        cells = [cell_text(cell) for cell in self.cells_at(place)]
-        number = read_number(wanted, ".") if is_number(wanted) else None
-        self.rows = [
-            row
-            for row, cell in zip(self.rows, cells, strict=True)
-            if cell.casefold() == wanted.casefold() or (number and read_number(cell, ".") == number)
-        ]
-        if not self.rows:
-            raise FatigueError(
-                f"--where: no row of {self.name} has {header} = {wanted}. It has "
-                f"{some(map(shortened, dict.fromkeys(cells)))}."
+    def warn_of_assumed_celsius(self, temperatures: Sequence[float | None]) -> None:
+        hottest = max(filter(None, temperatures), default=0)
+        if hottest > WARMEST_ROOM and not self.has_unit("temperature"):
+            message = (
+                f"No unit is given for {shortened(self.header('temperature'))}: {hottest:g} was "
+                "read as °C. Say which it is, as --column-unit temperature=K (or C, or F)."
             )
+            self.notices.append(Notice("temperature-assumed", message))
+
+    def warn_of_unused_units(self) -> None:
+        if unused := self.unused_units():
+            message = f"--column-unit names no column of {self.name}: {some(unused)}. Check it."
+            self.notices.append(Notice("unit-not-used", message))
+
+    def drop_continued_rows(self) -> None:
+        """Where all that is read of a row is merged with the row above, the two are one."""
+        read = [place for places in self.places.values() for place in places]
+        continued = [
+            row.number
+            for row in self.rows
+            if row.repeated and all(p in row.repeated or row.cells[p] == "" for p in read)
+        ]
+        if continued:
+            self.rows = [row for row in self.rows if row.number not in continued]
+            message = f"{self.name}: taken as part of the merged row above: row {some(continued)}."
+            self.notices.append(Notice("rows-skipped", message))
 
     def _require_whole_numbers(self, name: str) -> None:
         """In `400,8,000` the thousands separator has cut a number in two."""
@@ -198,12 +225,10 @@ class Table(TableHead):
             return "."
         row, cell = doubtful[0]
         written, other = (",", ".") if "," in cell else (".", ",")
-        proven = decimal_marks(
-            cell
-            for field, places in self.places.items()
-            if self.vocabulary.fields[field].dimension
-            for cell in self.cells_at(places[0])
-        )
+        fields = self.vocabulary.fields
+        numeric = [places[0] for field, places in self.places.items() if fields[field].dimension]
+        witnesses = numeric if any(self.headers) else self.layout.shape.numeric
+        proven = decimal_marks(cell for place in witnesses for cell in self.cells_at(place))
         grid = self.layout.grid
         if self.dimension(name) == "count" and unit.factor == 1:
             # A count is whole, so `4,234` has a thousands separator.
@@ -226,7 +251,12 @@ class Table(TableHead):
         if is_missing(cell):
             return None
         value, suffix = read_number(cell, mark) or (math.nan, "")
-        own_unit = find_unit(suffix, self.dimension(name)) if suffix else unit
+        dimension = self.dimension(name)
+        own_unit = find_unit(suffix, dimension) if suffix else unit
+        if not own_unit and _is_plain_percent(cell, dimension):
+            value, own_unit = value / 100, unit
+        elif not own_unit and isinstance(cell, Formatted) and dimension == "number":
+            own_unit = unit
         if suffix and not re.search(r"[^\W\d]|[%‰]", suffix):
             # A footnote's mark says something that must not be lost.
             own_unit = None
@@ -234,9 +264,19 @@ class Table(TableHead):
             return converted
         fix = (
             "Use one decimal mark throughout."
-            if is_number(cell)
-            else "Correct it, or remove the row."
+            if is_number(cell) and not suffix
+            else f"Correct it, or leave the row out with {skip_option(self.layout.grid, row)}."
         )
         raise FatigueError(
             f"{self.at(row, name)}: {shortened(cell_text(cell))} is not a number. {fix}"
         )
+
+
+def _is_plain_percent(cell: str | float, dimension: str) -> bool:
+    """A number that is only shown in percent, as an R of 10% or a load at 80% of its peak."""
+    may_be = isinstance(cell, Formatted) or dimension == "number"
+    return may_be and str(cell).endswith("%") and not find_unit("%", dimension)
+
+
+def _is_bare(cell: str | float, dimension: str) -> bool:
+    return bool(re.search(r"[\d.]$", str(cell))) or _is_plain_percent(cell, dimension)

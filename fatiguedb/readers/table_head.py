@@ -1,34 +1,47 @@
 """What the columns of a table mean, and their units, by its headers and the user's word."""
 
+import re
+
 from fatiguedb.core.errors import FatigueError, did_you_mean, shortened, some
-from fatiguedb.core.units import Unit, find_unit, internal_unit, require_unit
-from fatiguedb.readers.grids import Row
-from fatiguedb.readers.headers import Vocabulary, unit_in
+from fatiguedb.core.units import QUANTITIES, Unit, find_unit, internal_unit, require_unit
+from fatiguedb.readers.grids import HEAD_ROWS, Row
+from fatiguedb.readers.headers import BRACKETS, Vocabulary, unit_in
 from fatiguedb.readers.layout import Layout
 from fatiguedb.readers.options import ReadOptions
 
 
 class TableHead:
-    """`places` gives each field the columns that could be it, counted from zero."""
+    """`places` gives each field the columns that could be it, counted from zero.
+
+    `ignored` are the columns that the user leaves unread. `dismissed` also has those whose field
+    the user has given to another column, or to none.
+    """
 
     def __init__(self, layout: Layout, vocabulary: Vocabulary, options: ReadOptions) -> None:
         self.layout, self.vocabulary, self.options = layout, vocabulary, options
         self.name, self.headers = layout.grid.name, layout.headers
         self.places: dict[str, list[int]] = {}
         self._written_units: dict[int, str | None] = {}
+        self._renamed: dict[str, list[int]] = {}
+        self.ignored = {self.find(column, "--ignore") for column in options.ignore}
+        self.dismissed = set(self.ignored)
         self._match_columns()
 
     def __contains__(self, name: str) -> bool:
         return name in self.places
 
     def find(self, column: str, option: str) -> int:
-        wanted = " ".join(column.casefold().split())
+        """By its header, its number, or its header without the unit or what follows the name."""
+        wanted = " ".join(str(column).casefold().split())
         places = [place for place, header in enumerate(self.headers) if header.casefold() == wanted]
         alike = [each for each in self.headers if wanted in each.casefold()] or self.headers
         if len(places) == 1:
             return places[0]
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.headers):
             return int(wanted) - 1
+        places = [place for place, header in enumerate(self.headers) if wanted in _names(header)]
+        if len(places) == 1:
+            return places[0]
         raise FatigueError(
             f"{option}: {self.name} has no one column named {column!r}. Give a "
             f"number from 1 to {len(self.headers)}, or one of "
@@ -48,6 +61,10 @@ class TableHead:
     def title(self, place: int) -> str:
         return self.headers[place] or f"column {place + 1}"
 
+    def called(self, place: int) -> str:
+        """After the word "column", in a message."""
+        return shortened(self.headers[place]) if self.headers[place] else str(place + 1)
+
     def header(self, name: str) -> str:
         return self.title(self.place(name))
 
@@ -56,20 +73,55 @@ class TableHead:
 
     def at(self, row: Row, name: str) -> str:
         """The place of a cell, for a message."""
-        place = self.place(name)
-        column = shortened(self.headers[place]) if self.headers[place] else place + 1
-        return f"{self.name}, row {row.number}, column {column}"
+        return f"{self.name}, row {row.number}, column {self.called(self.place(name))}"
 
     def missing(self, what: str, name: str) -> FatigueError:
         headers = some((shortened(header, 30) for header in self.headers if header), 12)
         return FatigueError(
             f"{self.name} has no column for {what} (its headers: {headers or 'none'}). "
-            f"Say which it is with --map {name}=COLUMN, by header or number."
+            f"Say which it is with --map {name}=COLUMN, by header or number.{self.hint}"
         )
+
+    @property
+    def hint(self) -> str:
+        """For an error, if the table may be elsewhere in the file."""
+        hidden = (each for each in self.layout.grid.notices() if each.code.startswith("hidden"))
+        if notice := next(hidden, None):
+            return f" {notice.message}"
+        if self.layout.merit.has_table:
+            return ""
+        return (
+            f" If the table starts below row {HEAD_ROWS}, skip what is above it with --skip-rows."
+        )
+
+    def unread(self) -> list[int]:
+        """The columns that no field has, and that the user has said nothing of."""
+        chosen = {self.place_named(each.column, "--where") for each in self.options.conditions}
+        return [place for place in self._free() if place not in chosen]
+
+    def _free(self) -> list[int]:
+        known = {*self.dismissed, *(place for each in self.places.values() for place in each)}
+        return [place for place in range(len(self.headers)) if place not in known]
+
+    def place_named(self, name: str, option: str) -> int:
+        """The column of a field, or else of a header."""
+        fields = dict.fromkeys([name, *self.vocabulary.fields_named(name)])
+        known = [place for field in fields for place in self.places.get(field, ())]
+        return known[0] if len(known) == 1 else self.find(name, option)
+
+    def find_by_unit(self, name: str) -> None:
+        """Take a column such as `Applied (MPa)` for this field, if it is the only one like it."""
+        if name in self or name in self.options.columns:
+            return
+        dimension = self.dimension(name)
+        units = {p: self.vocabulary.unit_alone(self.headers[p], dimension) for p in self._free()}
+        if len(found := [place for place, unit in units.items() if unit]) == 1:
+            self.places[name] = found
+            self.set_unit(found[0], units[found[0]])
 
     def rename(self, old: str, new: str) -> None:
         """Read a column as another field, once its neighbours have shown what it is."""
-        self.places[new] = self.places.pop(old)
+        self.places[new] = self._renamed[old] = self.places.pop(old)
 
     def stated_unit(self, place: int) -> str | None:
         """The unit that the user gives a column."""
@@ -107,6 +159,11 @@ class TableHead:
         mapped = {self._field_named(key): column for key, column in self.options.columns.items()}
         self.places = {name: [self.find(text, "--map")] for name, text in mapped.items() if text}
         taken = {places[0] for places in self.places.values()}
+        if both := taken & self.ignored:
+            raise FatigueError(
+                f"--map and --ignore both name {shortened(self.title(min(both)))}. Leave one out."
+            )
+        rare: dict[str, list[int]] = {}
         for place, header in enumerate(self.headers):
             heading = self.vocabulary.read(header)
             # The user's word outranks a symbol in brackets that says otherwise.
@@ -114,16 +171,38 @@ class TableHead:
                 place not in taken or (heading.unit and not self.vocabulary.read(heading.unit))
             ):
                 self._written_units[place] = heading.unit
-            if heading and place not in taken and heading.field not in mapped:
-                self.places.setdefault(heading.field, []).append(place)
+            if not heading or place in taken or place in self.ignored:
+                continue
+            if heading.field in mapped:
+                self.dismissed.add(place)
+            else:
+                (rare if heading.is_rare else self.places).setdefault(heading.field, []).append(
+                    place
+                )
+        self.places |= {name: each for name, each in rare.items() if name not in self.places}
+        if "temperature" in self.vocabulary.fields:
+            self.find_by_unit("temperature")
         for key in self.options.units:
             if key not in self.vocabulary.fields and not self.vocabulary.read(key):
                 self.find(key, "--column-unit")
 
     def _names_column(self, key: str, place: int) -> bool:
-        fields = [key] if key in self.vocabulary.fields else self.vocabulary.fields_named(key)
+        fields = [key] if key in self.vocabulary.fields else [*self.vocabulary.fields_named(key)]
         as_written = key.casefold() in (self.headers[place].casefold(), str(place + 1))
-        return as_written or any(place in self.places.get(field, ()) for field in fields)
+        if key in QUANTITIES and not self._written_units.get(place):
+            # `stress=ksi` is for an amplitude, a mean and the like, if they have no unit.
+            fields += [
+                name
+                for name in self.places
+                if key in name.split("_") and self.dimension(name) == key
+            ]
+        known = self._renamed | self.places
+        return as_written or any(place in known.get(field, ()) for field in fields)
+
+    def unused_units(self) -> list[str]:
+        """The keys of the user's units that name no column."""
+        places = range(len(self.headers))
+        return [k for k in self.options.units if not any(self._names_column(k, p) for p in places)]
 
     def _field_named(self, key: str) -> str:
         if key in self.vocabulary.fields:
@@ -133,3 +212,12 @@ class TableHead:
         names = self.vocabulary.fields
         hint = did_you_mean(key, names) or f" Use one of {', '.join(names)}."
         raise FatigueError(f"--map: this kind of table has no {key!r}.{hint}")
+
+
+def _names(header: str) -> set[str]:
+    """
+    >>> sorted(_names("S.S11 @Loc 1"))
+    ['s.s11', 's11']
+    """
+    name = re.sub(r"\s+@.*", "", BRACKETS.sub("", header)).strip().casefold()
+    return {name, name.rpartition(".")[2]} - {""}

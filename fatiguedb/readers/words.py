@@ -12,6 +12,7 @@ CYCLE_WORDS = {
     "stress": "sigma, sig, s, spannung",
     "strain": "eps, dehnung",
     "load": "force, p, kraft",
+    "moment": "torque",
     "amplitude": "amp, ampl, a, alternating, alt, half range, range/2, semi range",
     "range": "delta, rng, peak to peak, pk pk, p-p",
     "max": "maximum, peak, upper",
@@ -31,6 +32,36 @@ CYCLE_WORDS = {
     "cycles": "cycle, n, nf, cycles to failure, n to failure, zyklen, lastspiele, schwingspielzahl",
     "reversals": "2n, 2nf, reversal, reversals to failure",
     "ratio": "r, stress ratio, load ratio",
+}
+RARE_CYCLE_WORDS = {
+    "": (
+        "experimental, experiment, exp, observed, actual, recorded, measurement, imposed, control, "
+        "controlled, cyclic, lcf, hcf, vhcf, net, gross, reversed, fully reversed, rotating, "
+        "standard, eng, until, de, di"
+    ),
+    "stress": "contrainte, esfuerzo, tensión, tensão, tensione, 应力",
+    "strain": "déformation, deformación, deformazione, 应变",
+    "load": "f, fuerza, carga, charge, forza, carico, prüfkraft, 载荷",
+    "moment": "drehmoment, biegemoment, torsion moment, torsional moment, momento, mb, mt",
+    "amplitude": "amplitud, ampiezza",
+    "range": "schwingbreite, étendue, rango",
+    "stress amplitude": "salt, samp, nennspannungsamplitude, ausschlagspannung, 应力幅",
+    "stress range": "spannungsschwingbreite",
+    "stress max": "oberspannung, 最大应力",
+    "stress min": "unterspannung",
+    "strain amplitude": "gesamtdehnungsamplitude, 应变幅",
+    "load amplitude": "kraftamplitude, lastamplitude",
+    "moment amplitude": "ma, mba, mta, momentenamplitude",
+    "moment max": "mmax",
+    "moment min": "mmin",
+    "cycles": (
+        "cyc, ncycles, nfail, ciclos, cicli, cycles à rupture, nombre de cycles, lastwechsel, "
+        "schwingspiele, lastspielzahl, bruchlastspielzahl, bruchschwingspielzahl, 循环次数"
+    ),
+    "ratio": (
+        "stress level r, load level r, strain ratio, force ratio, rσ, rε, smin/smax, σmin/σmax, "
+        "pmin/pmax, fmin/fmax, min/max, spannungsverhältnis, lastverhältnis, 应力比"
+    ),
 }
 
 
