@@ -120,9 +120,9 @@ def _record(row: PredictionRow) -> StoredPrediction:
 
 
 def _keep_input(session: Session, file: InputFile) -> str:
-    sha256, size = file.sha256, len(file.data)
+    sha256, size = file.sha256, len(file.as_given)
     if not session.exec(select(InputRow.sha256).where(InputRow.sha256 == sha256)).first():
-        data = file.data if size <= LARGEST_KEPT_INPUT else None
+        data = file.as_given if size <= LARGEST_KEPT_INPUT else None
         session.add(InputRow(sha256=sha256, name=file.name, size=size, data=data))
         session.flush()
     return sha256

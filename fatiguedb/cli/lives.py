@@ -100,7 +100,7 @@ def load(
     file: ChannelOptions,
     output: Tables,
 ) -> None:
-    """The life by a component's own load-life curve, from forces."""
+    """The life by a component's own load-life curve, from forces or moments."""
     from fatiguedb.report.views.stress_lives import stress_view
     from fatiguedb.workflows.lives.stress_lives import load_life
 

@@ -12,6 +12,7 @@ from fatiguedb.life.counting.rainflow import RESIDUES
 from fatiguedb.life.loading import Loading
 
 if TYPE_CHECKING:
+    from fatiguedb.readers.cuts import Cut
     from fatiguedb.workflows.lives.loadings import Channel
 
 GateOption = Annotated[
@@ -21,13 +22,38 @@ GateOption = Annotated[
     ),
 ]
 DurationOption = Annotated[
-    str | None, Option(metavar="TIME", help="How long one repeat takes, as 90s or 2h.")
+    str | None, Option(metavar="TIME", help="How long one repeat takes, as 90s, 2h or 1day.")
 ]
 RESIDUE_HELP = f"What stays open is counted as: {', '.join(RESIDUES)}."
 
 
 @dataclass(frozen=True)
-class ChannelOptions(Reading):
+class HistoryReading(Reading):
+    start: Annotated[
+        str | None, Option(metavar="TIME", help="Read from 90s, 10:05:00 or 500samples on.")
+    ] = None
+    end: Annotated[str | None, Option(metavar="TIME", help="Read up to there.")] = None
+    drop_missing: Annotated[
+        bool, Option("--drop-missing", help="Leave out samples that are empty or NaN.")
+    ] = False
+    missing_value: Annotated[
+        list[str] | None,
+        Option(metavar="VALUE", help="Leave out those too that are this, as -9999."),
+    ] = None
+
+    def cut(self) -> "Cut":
+        from fatiguedb.readers.cuts import Cut
+
+        return Cut(
+            start=self.start,
+            end=self.end,
+            drop_missing=self.drop_missing,
+            missing_value=self.missing_value or (),
+        )
+
+
+@dataclass(frozen=True)
+class ChannelOptions(HistoryReading):
     column: Annotated[
         str | None, Option(metavar="NAME", help="The channel, by header or number.")
     ] = None
@@ -53,6 +79,7 @@ class ChannelOptions(Reading):
             scale=self.scale,
             peak=self.peak,
             reading=reading,
+            cut=self.cut(),
         )
 
 

@@ -30,10 +30,16 @@ class NodeOptions:
     node_unit: Annotated[
         str | None, Option(metavar="UNIT", help="The unit of that column, as MPa/kN.")
     ] = None
+    node_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="Its sheet, if it is a workbook.")
+    ] = None
+    node_skip_rows: Annotated[
+        str | None, Option(metavar="ROWS", help="Its rows to leave out, as for --skip-rows.")
+    ] = None
 
     def __post_init__(self) -> None:
-        if self.nodes is None and (self.node_column or self.node_unit):
-            option = "--node-column" if self.node_column else "--node-unit"
+        if self.nodes is None and (given := [name for name, each in vars(self).items() if each]):
+            option = f"--{given[0].replace('_', '-')}"
             raise FatigueError(f"{option} goes with --nodes. Add that, or leave it out.")
 
     def show_lives(
@@ -51,7 +57,15 @@ class NodeOptions:
         from fatiguedb.workflows.lives.node_tables import load_nodes
 
         reading = file.channel().reading
-        nodes = load_nodes(self.nodes or "", loading, self.node_column, self.node_unit, reading)
+        nodes = load_nodes(
+            self.nodes or "",
+            loading,
+            self.node_column,
+            self.node_unit,
+            reading,
+            self.node_sheet,
+            self.node_skip_rows,
+        )
         result = node_lives(material, loading, nodes, **options)
         output.write(lambda: nodes_csv(result))
         output.show(result, partial(nodes_view, view))

@@ -10,7 +10,7 @@ from typer import Option
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.records import Conditions
 from fatiguedb.core.units import optional_quantity
-from fatiguedb.readers.options import read_mapping
+from fatiguedb.readers.options import SAVED_TEXTS, read_mapping
 from fatiguedb.report.files import require_writable, write_file
 
 SourceOption = Annotated[str | None, Option(metavar="TEXT", help="The citation of the data.")]
@@ -48,9 +48,21 @@ class Reading:
         list[str] | None, Option(metavar="NAME=UNIT", help="Say which unit a column is in.")
     ] = None
     where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Read only the rows with this value.")
+        list[str] | None,
+        Option(
+            metavar="COLUMN=VALUE", help='Read only such rows. Also with <, > or !=, as "R>=0".'
+        ),
+    ] = None
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Leave this column unread.")
+    ] = None
+    skip_rows: Annotated[
+        str | None, Option(metavar="N", help="Skip the first N rows, or ranges such as 4-6,20-20.")
     ] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    hidden_rows: Annotated[
+        bool, Option("--hidden-rows", help="Also read the rows that a workbook hides.")
+    ] = False
     decimal: Annotated[
         Literal["point", "comma"] | None, Option(help="The decimal mark, where 1,234 is in doubt.")
     ] = None
@@ -70,7 +82,7 @@ class Reading:
             require_writable(self.save_mapping, "--save-mapping", (".json",))
 
     def options(self) -> dict[str, Any]:
-        return self._mapping() | {"where": pairs(self.where, "--where")}
+        return self._mapping() | {"where": self.where or {}, "hidden_rows": self.hidden_rows}
 
     def finish(self) -> None:
         """Called once the command has worked, so that only a good mapping is saved."""
@@ -82,10 +94,8 @@ class Reading:
         return {
             "columns": saved.get("columns", {}) | pairs(self.map, "--map"),
             "units": saved.get("units", {}) | pairs(self.column_unit, "--column-unit"),
-            **{
-                name: getattr(self, name) or saved.get(name)
-                for name in ("sheet", "decimal", "encoding")
-            },
+            "ignore": [*saved.get("ignore", ()), *(self.ignore or ())],
+            **{name: getattr(self, name) or saved.get(name) for name in SAVED_TEXTS},
         }
 
 

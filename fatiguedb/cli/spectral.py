@@ -8,9 +8,9 @@ from typer import Option
 
 from fatiguedb.cli.commands import command, group
 from fatiguedb.cli.life_options import Properties, StressMethod
-from fatiguedb.cli.loading import DurationOption
+from fatiguedb.cli.loading import DurationOption, HistoryReading
 from fatiguedb.cli.output import Tables
-from fatiguedb.cli.reading import Reading, pairs
+from fatiguedb.cli.reading import pairs
 from fatiguedb.cli.spectrum_options import Seed, SpectrumOptions
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.report.files import CSV_SUFFIXES, require_writable, write_file
@@ -57,7 +57,7 @@ def spectral(
     source: SpectrumOptions,
     service: Service,
     method: SpectralMethod,
-    file: Reading,
+    file: HistoryReading,
     output: Tables,
     densities: Annotated[
         Path | None, Option(metavar="FILE", help="Write the densities of ranges and peaks as CSV.")
@@ -70,7 +70,7 @@ def spectral(
 
     if densities:
         require_writable(densities, "--densities", CSV_SUFFIXES)
-    spectrum, catalogue = source.spectrum(file, **vars(service)), output.catalogue()
+    spectrum, catalogue = source.spectrum(file, **vars(service), cut=file.cut()), output.catalogue()
     options = vars(method) | {"factors": pairs(method.factors, "--factor")}
     prediction = spectral_life(
         properties.taken_from(catalogue), spectrum, catalogue=catalogue, **options

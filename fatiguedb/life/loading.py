@@ -1,4 +1,4 @@
-"""What a part is subjected to: nominal stress in MPa, absolute strain, or load in newtons."""
+"""What a part is subjected to: nominal stress in MPa, absolute strain, newtons, or N·m."""
 
 import io
 import math
@@ -33,6 +33,8 @@ class Origin:
     notices: tuple[Notice, ...] = field(repr=False)
     # What one unit of the file stands for.
     scale: float = field(default=1.0, repr=False)
+    # The rules by which it is not read as its bare values. A rerun tells of those that are new.
+    corrections: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from fatiguedb.core.properties import GROWTH_COEFFICIENTS, PROPERTIES
-from fatiguedb.core.units import Unit, internal_unit, require_unit
+from fatiguedb.core.units import DAY, YEAR, Unit, internal_unit, require_unit
 
 US_UNITS = {
     "stress": "ksi",
     "load": "kip",
+    "moment": "lbf·ft",
     "intensity": "ksi√in",
     "length": "in",
     "growth": "in/cycle",
@@ -40,6 +41,18 @@ def lifetime(value: float | None) -> str:
     if value is not None and 100 <= value < 1e5:
         return f"{value:,.1f}".removesuffix(".0")
     return number(value)
+
+
+def or_longer(seconds: float | None) -> str:
+    """What follows a time in hours, if days or years say it better.
+
+    >>> or_longer(5400), or_longer(3 * 86400), or_longer(6.3e8)
+    ('', ', or 3 days', ', or 19.96 years')
+    """
+    if not seconds or seconds < 2 * DAY:
+        return ""
+    unit, name = (YEAR, "years") if seconds >= YEAR else (DAY, "days")
+    return f", or {lifetime(seconds / unit)} {name}"
 
 
 def percent(strain: float) -> str:

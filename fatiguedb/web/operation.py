@@ -10,7 +10,7 @@ import pydantic
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError, TooLarge
 from fatiguedb.core.records import InputFile
-from fatiguedb.readers.limits import most_rows
+from fatiguedb.readers.limits import most_bytes, most_rows
 from fatiguedb.web import limits
 from fatiguedb.web.workers import Lane
 from fatiguedb.workflows.flat_options import Option, Text, checked, model_of
@@ -75,8 +75,13 @@ class Operation:
     def lane_for(self, given: Given) -> Lane:
         return "long" if _files(given) or given.get("simulate") else self.lane
 
-    def __call__(self, catalogue: Catalogue, given: Given) -> Any:
+    def narrow_limits(self) -> None:
+        """Hold the readers to what this operation takes, which a packed file could exceed."""
         most_rows.set(self.rows)
+        most_bytes.set(limits.LARGEST_TABLE if self.rows else limits.LARGEST_BODY)
+
+    def __call__(self, catalogue: Catalogue, given: Given) -> Any:
+        self.narrow_limits()
         return self.run(catalogue, dict(given))
 
 

@@ -14,7 +14,8 @@ from fatiguedb.life.counting.levels import Levels
 from fatiguedb.life.counting.methods import Comparison, Counting, compare_counting, count
 from fatiguedb.life.counting.pieces import cycles_in_pieces, summary_of_cycles
 from fatiguedb.life.cycles import Cycles
-from fatiguedb.readers.binary import StoredChannel, open_history
+from fatiguedb.readers.binary import open_history
+from fatiguedb.readers.channels import StoredChannel
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.matrices import read_matrix
 from fatiguedb.readers.options import ReadOptions

@@ -64,6 +64,11 @@ Numbers = Annotated[
     list[pydantic.FiniteFloat], Short, pydantic.BeforeValidator(lambda given: _items(given, ";,"))
 ]
 Pairs = Annotated[dict[Text, Text], Short, pydantic.BeforeValidator(_pairs)]
+# As pairs, or as texts such as R>=0.
+Conditions = Annotated[
+    Annotated[dict[Text, Text], Short] | Annotated[list[Text], Short],
+    pydantic.BeforeValidator(_items),
+]
 Whole = Annotated[int, pydantic.Field(ge=0, lt=2**31)]
 
 
@@ -124,7 +129,7 @@ def _input_type(declared: Any, file: Any) -> Any:
     if InputFile in choices:
         return file
     if any(get_origin(each) is Mapping for each in choices):
-        return Pairs
+        return Conditions if Sequence[str] in choices else Pairs
     if Sequence[float] in choices:
         return Numbers
     if Sequence[str] in choices:

@@ -6,7 +6,7 @@ from itertools import islice
 from fatiguedb.core.errors import TooLarge
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.layout import cell_text
+from fatiguedb.readers.numbers import cell_text
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import Table
 
@@ -27,7 +27,7 @@ class ColumnPreview:
 def preview(
     file: FileLike, vocabulary: Vocabulary, options: ReadOptions, most: int
 ) -> list[ColumnPreview]:
-    table = Table(file, vocabulary, replace(options, columns={}, units={}, where={}))
+    table = Table(file, vocabulary, replace(options, columns={}, units={}, where={}, ignore=()))
     columns = []
     for place, header in enumerate(table.headers):
         cells = tuple(islice(filter(None, map(cell_text, table.cells_at(place))), FIRST_CELLS))

@@ -24,7 +24,7 @@ from fatiguedb.workflows.record_parts import Part, RecordFile, by_specimen, meas
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
-RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xls")
+RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xls", ".tra", ".gz")
 
 
 @dataclass(frozen=True, kw_only=True)

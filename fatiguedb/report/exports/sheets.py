@@ -7,7 +7,7 @@ from fatiguedb.core.records import Specimen
 from fatiguedb.report.spreadsheets import Rows
 from fatiguedb.workflows.curation.exporting import Export
 
-SPECIMEN_UNITS = {"strain": "mm/mm", "stress": "MPa", "load": "N"}
+SPECIMEN_UNITS = {"strain": "mm/mm", "stress": "MPa", "load": "N", "moment": "Nm"}
 
 
 def sheets(export: Export) -> dict[str, Rows]:
@@ -67,12 +67,20 @@ def specimen_rows(export: Export) -> Rows:
         units = (unit for word, unit in SPECIMEN_UNITS.items() if word in name)
         return next((f"{name} ({unit})" for unit in units), name)
 
+    tests = [(series, each) for series in export.material.series for each in series.specimens]
+    has_moments = any(specimen.moment_amplitude for _, specimen in tests)
+    names = [each.name for each in fields(Specimen) if has_moments or "moment" not in each.name]
     rows = [
-        [series.id, *astuple(specimen), *astuple(series.conditions), series.E, str(series.source)]
-        for series in export.material.series
-        for specimen in series.specimens
+        [
+            series.id,
+            *(getattr(specimen, name) for name in names),
+            *astuple(series.conditions),
+            series.E,
+            str(series.source),
+        ]
+        for series, specimen in tests
     ]
-    own = (header(each.name) for each in fields(Specimen))
+    own = map(header, names)
     return [["series", *own, "temperature (°C)", "R", "environment", "E (MPa)", "source"], *rows]
 
 

@@ -125,7 +125,7 @@ def strain_panels(fitted: Fitted[StrainLifeFit], display: Display) -> list[Panel
 
 
 def _sn_points(fitted: Fitted[Any]) -> tuple[Floats, Floats, Floats]:
-    name = "load_amplitude" if fitted.kind == "load-life" else "stress_amplitude"
+    name = f"{fitted.quantity}_amplitude"
     columns = [(getattr(each, name), each.cycles, each.runout) for each in fitted.specimens]
     amplitude, cycles, runout = np.array(columns, dtype=float).T
     return amplitude, cycles, runout
@@ -141,7 +141,7 @@ def _scatter(axes: Axes, x: Floats, y: Floats, runout: Floats) -> None:
 
 
 def _sn_curve(fitted: Fitted[Any], display: Display, axes: Axes) -> None:
-    quantity = fitted.kind.removesuffix("-life")
+    quantity = fitted.quantity
     amplitude, cycles, runout = _sn_points(fitted)
     margin = (amplitude.max() / amplitude.min()) ** 0.08
     levels = np.geomspace(amplitude.min() / margin, amplitude.max() * margin, 40)
@@ -171,12 +171,14 @@ def _sn_curve(fitted: Fitted[Any], display: Display, axes: Axes) -> None:
     _scatter(axes, cycles, display.convert(amplitude, quantity), runout)
     axes.set_xlim(cycles.min() / 8, cycles.max() * 4)
     label = display.labelled(f"{quantity.capitalize()} amplitude", quantity)
-    finish(axes, "Load-life curve" if quantity == "load" else "S-N curve", "Cycles, N", label, "xy")
+    finish(
+        axes, "S-N curve" if quantity == "stress" else "Load-life curve", "Cycles, N", label, "xy"
+    )
 
 
 def _sn_residuals(fitted: Fitted[SNFit], display: Display, axes: Axes) -> None:
     quantity, name = (
-        fitted.kind.removesuffix("-life"),
+        fitted.quantity,
         fitted.recommended or next(iter(fitted.fits)),
     )
     amplitude, _, runout = _sn_points(fitted)

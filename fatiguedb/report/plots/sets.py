@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from fatiguedb.core.properties import LOAD_COEFFICIENTS
 from fatiguedb.core.records import PropertySet
 from fatiguedb.life.sn_curve import RandomLimitCurve, SNCurve
 from fatiguedb.report.display import Display
@@ -67,12 +68,13 @@ def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -
 
 def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
     lines = {each.id: curve for each in sets if (curve := _sn_curve(each.values))}
-    loads = {
-        each.id: SNCurve("basquin", each.values["load_A"], each.values["load_B"])
-        for each in sets
-        if each.values.get("load_A", 0) > 0 > each.values.get("load_B", 0)
-    }
-    curves = {"stress": lines, "load": loads}
+    curves = {"stress": lines}
+    for quantity, name in LOAD_COEFFICIENTS.items():
+        curves[quantity] = {
+            each.id: SNCurve("basquin", each.values[name], each.values["load_B"])
+            for each in sets
+            if each.values.get(name, 0) > 0 > each.values.get("load_B", 0)
+        }
     return [partial(sn_curves, c, quantity, display) for quantity, c in curves.items() if c]
 
 

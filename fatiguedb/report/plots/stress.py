@@ -19,7 +19,7 @@ MOST_POINTS = 1500
 
 
 def prediction_panels(prediction: StressPrediction, display: Display) -> list[Panel]:
-    loading, cycles, quantity = prediction.applied, prediction.cycles, prediction.kind
+    loading, cycles, quantity = prediction.applied, prediction.cycles, prediction.quantity
     panels: list[Panel] = [partial(_on_curve, prediction, display)]
     if quantity == "stress":
         panels.append(partial(_haigh, prediction, display))
@@ -49,7 +49,7 @@ def sn_curves(curves: Mapping[str, SNCurve], quantity: str, display: Display, ax
 
 
 def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> None:
-    life, cycles, quantity = prediction.life.cycles, prediction.cycles, prediction.kind
+    life, cycles, quantity = prediction.life.cycles, prediction.cycles, prediction.quantity
     equivalent = display.convert(cycles.equivalent_amplitude, quantity)
     shortest = min(cycles.cycles_to_failure.min() / 3, USUAL_SPAN[0])
     lives = np.geomspace(shortest, min(max(3 * (life or 0), USUAL_SPAN[1]), 1e30), 400)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from fatiguedb.core.errors import some
+from fatiguedb.core.units import YEAR
 from fatiguedb.report.display import NOTHING, Display, lifetime
 from fatiguedb.report.document import Block, Document, Paragraph, Table, Warnings
 from fatiguedb.report.views.common import columns_read, counted
@@ -31,6 +32,7 @@ def batch_view(batch: Batch, display: Display) -> Document:
         ("Cycles", [_cycles(each) for each in jobs]),
         ("Repeats", [_amount(each.life.repeats if each.life else None) for each in jobs]),
         ("Hours", [_amount(each.life.seconds if each.life else None, 3600) for each in jobs]),
+        ("Years", [_amount(each.life.seconds if each.life else None, YEAR) for each in jobs]),
         ("ID", [each.id for each in jobs]),
     ]
     headers, columns = zip(*asked, *(each for each in found if any(each[1])), strict=True)

@@ -26,6 +26,8 @@ SPECIMEN_COLUMNS = {
     "mean_stress": "stress",
     "load_amplitude": "load",
     "mean_load": "load",
+    "moment_amplitude": "moment",
+    "mean_moment": "moment",
 }
 
 

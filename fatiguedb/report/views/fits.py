@@ -25,7 +25,7 @@ from fitting.strain_curves import CONSTANTS
 
 
 def sn_view(fitted: Fitted[Any], display: Display) -> Document:
-    quantity = fitted.kind.removesuffix("-life")
+    quantity = fitted.quantity
     design = [level_name(**fitted.options)] if fitted.options else []
     blocks: list[Block] = []
     for name, fit in fitted.fits.items():
@@ -74,7 +74,7 @@ def sn_view(fitted: Fitted[Any], display: Display) -> Document:
         return sn_panels(fitted, display)
 
     return _document(
-        "Load-life fit" if quantity == "load" else "S-N fit", fitted, blocks, panels, [], display
+        "S-N fit" if quantity == "stress" else "Load-life fit", fitted, blocks, panels, [], display
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.miner import Life
-from fatiguedb.report.display import NOTHING, Display, lifetime, number
+from fatiguedb.report.display import NOTHING, Display, lifetime, number, or_longer
 from fatiguedb.report.document import (
     Block,
     Document,
@@ -21,7 +21,7 @@ from fatiguedb.workflows.lives.constants import Provenance
 from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.reliability import Design
 
-DIMENSIONS = {"MPa": "stress", "N": "load", "m": "length"}
+DIMENSIONS = {"MPa": "stress", "N": "load", "N·m": "moment", "m": "length"}
 
 
 def life_document(
@@ -78,7 +78,8 @@ def life_text(life: Life | None) -> str:
     if life.repeats is None:
         return f"{lifetime(life.cycles)} cycles ({lifetime(life.reversals)} reversals)"
     hours = f"; {lifetime(life.seconds / 3600)} hours" if life.seconds else ""
-    return f"{lifetime(life.repeats)} repeats ({lifetime(life.cycles)} cycles{hours})"
+    repeats = f"{lifetime(life.repeats)} repeats ({lifetime(life.cycles)} cycles{hours})"
+    return repeats + or_longer(life.seconds)
 
 
 def about_mean(amplitude: float, mean: float, dimension: str, display: Display) -> str:

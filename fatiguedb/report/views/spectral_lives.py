@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fatiguedb.life.miner import Life
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.life.spectral.welch import WelchPSD
-from fatiguedb.report.display import NOTHING, Display, lifetime, number
+from fatiguedb.report.display import NOTHING, Display, lifetime, number, or_longer
 from fatiguedb.report.document import (
     Block,
     Document,
@@ -55,7 +55,7 @@ def _life(life: Life) -> str:
     repeats = f"; {lifetime(life.repeats)} repeats" if life.repeats else ""
     return (
         f"{lifetime(life.seconds)} s ({lifetime(life.seconds / 3600)} hours; "
-        f"{lifetime(life.cycles)} cycles{repeats})"
+        f"{lifetime(life.cycles)} cycles{repeats}){or_longer(life.seconds)}"
     )
 
 
@@ -155,5 +155,6 @@ def _safety(prediction: SpectralPrediction, display: Display) -> Iterator[Block]
             ("Safety factor in stress", f"{number(safety.in_stress)}, on rms and mean together"),
             ("Allowed rms", f"{display.quantity(safety.allowed_rms, 'stress')}, at the same mean"),
         ]
-        yield Heading(f"For a wanted life of {lifetime(safety.wanted_seconds / 3600)} hours")
+        wanted = safety.wanted_seconds
+        yield Heading(f"For a wanted life of {lifetime(wanted / 3600)} hours{or_longer(wanted)}")
         yield Table(("", ""), rows, "<<")

@@ -11,7 +11,7 @@ from fatiguedb.workflows.lives.stress_lives import StressPrediction
 
 
 def stress_view(prediction: StressPrediction, display: Display) -> Document:
-    quantity, model, facts = prediction.kind, prediction.model, {}
+    quantity, model, facts = prediction.quantity, prediction.model, {}
     is_constant, columns = (
         isinstance(prediction.applied, ConstantAmplitude),
         {"range": quantity, "mean": quantity},

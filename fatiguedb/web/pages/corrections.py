@@ -57,7 +57,11 @@ def column_options(form: Form, columns: Sequence[ColumnPreview]) -> Given:
                 raise FatigueError(f"Two columns are read as {name}. Choose one.")
             names[name] = str(each.number)
     units = {str(each.number): form.text(f"unit_{each.number}").strip() for each in columns}
-    return {"map": names, "column_unit": {number: unit for number, unit in units.items() if unit}}
+    return {
+        "map": names,
+        "column_unit": {number: unit for number, unit in units.items() if unit},
+        "ignore": [str(each.number) for each, name in chosen.items() if name == NOT_READ],
+    }
 
 
 def reasons_to_leave_out(form: Form, count: int) -> dict[int, str]:

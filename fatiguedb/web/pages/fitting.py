@@ -14,7 +14,6 @@ from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.cracks import GROWTH_TABLE
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.limits import most_rows
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.specimens import SPECIMENS, read_specimens
 from fatiguedb.report.display import Display
@@ -58,7 +57,7 @@ KINDS = {
     ),
 }
 # The page has its own ways to give these.
-OWN_FIELDS = ("file", "series", "save", "material", "source", "map", "column_unit")
+OWN_FIELDS = ("file", "series", "save", "material", "source", "map", "column_unit", "ignore")
 
 
 @dataclass
@@ -107,7 +106,9 @@ def _settle_table(fitting: Fitting) -> None:
         form.put("file", InputFile("pasted table", form.text("pasted").encode(errors="replace")))
     if not (file := form.file("file")):
         raise FatigueError("Choose a file, or paste a table with its headers.")
-    seen = " ".join((file.sha256, *map(form.text, ("sheet", "where", "encoding"))))
+    seen = " ".join(
+        (file.sha256, *map(form.text, ("sheet", "where", "encoding", "skip_rows", "hidden_rows")))
+    )
     if form.text("seen") not in ("", seen):
         _put_off_saving(fitting)
     form.put("seen", seen)
@@ -147,7 +148,7 @@ def _fit(catalogue: Catalogue, fitting: Fitting) -> Fitting:
 def _settle_kind(fitting: Fitting) -> None:
     """By the columns as they were corrected, unless it was chosen."""
     form, given = fitting.form, fitting.form.given(_operation("sn"))
-    most_rows.set(_operation("crack-growth").rows)
+    _operation("crack-growth").narrow_limits()
     of_cracks, of_specimens = (
         preview(given["file"], words, build(ReadOptions, given), limits.MOST_COLUMNS)
         for words in (GROWTH_TABLE, SPECIMENS)
@@ -164,7 +165,7 @@ def _settle_kind(fitting: Fitting) -> None:
 
 def _options(fitting: Fitting) -> Given:
     form, operation, kind = fitting.form, _operation(fitting.kind), KINDS[fitting.kind]
-    most_rows.set(operation.rows)
+    operation.narrow_limits()
     given = form.given(operation)
     if unused := [each.name for each in _strays(form, fitting.kind)]:
         named = ", ".join(f"--{each.replace('_', '-')}" for each in unused)

@@ -26,7 +26,7 @@ from fatiguedb.web.pages.forms import Form, posted, prefilled
 from fatiguedb.web.pages.rendering import address, display_of, html, page_response, routed
 from fatiguedb.web.problems import Problem, problem_of
 from fatiguedb.web.routes import OPERATIONS
-from fatiguedb.workflows.curation.rerunning import rerun
+from fatiguedb.workflows.curation.rerunning import REREAD, rerun
 from fatiguedb.workflows.curation.tracing import Trace, trace
 from fatiguedb.workflows.listing import material_names
 from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
@@ -139,13 +139,17 @@ def _drawn(catalogue: Catalogue, traced: Trace, display: Display) -> dict[str, A
     try:
         repeated = rerun(catalogue, traced.id)
         if not (repeated.agrees and repeated.prediction):
-            raise FatigueError(f"A rerun differs from it: {repeated.differences[0]}.")
+            why = "".join(f" {each.message}" for each in repeated.warnings if each.code == REREAD)
+            raise FatigueError(f"A rerun differs from it: {repeated.differences[0]}.{why}")
     except FatigueError as error:
         notice = Notice("not-redrawn", f"This is the stored result, without plots. {error}")
         return _shown(trace_view(traced, display), notice)
     warned = tuple(Notice(**each) for each in traced.prediction["warnings"])
     prediction = replace(repeated.prediction, id=traced.id, warnings=warned)
-    return _shown(VIEWS[traced.kind](prediction, display), *traced.warnings)
+    return _shown(
+        VIEWS[traced.kind](prediction, display),
+        *dict.fromkeys((*traced.warnings, *repeated.warnings)),
+    )
 
 
 def _shown(document: Document, *notices: Notice) -> dict[str, Any]:

@@ -26,13 +26,13 @@ OPTIONS = {kind: life_options(kind) for kind in LIFE_KINDS}
 # `loading` is a file that may be any of the next three.
 FILES = ("loading", "history", "blocks", "psd", "Y_table")
 PAIRS = ("set", "factor", "map", "column_unit", "where")
-REPEATABLE = ("material", "column", *PAIRS)
+REPEATABLE = ("material", "column", "ignore", "missing_value", *PAIRS)
 CHOICES = (
     *("method", "mean_stress", "below_limit", "notch_rule", "surface", "geometry", "law"),
     *("solver", "residue", "counting", "quantity", "decimal"),
 )
 TEXTS = (
-    *(*FILES, *REPEATABLE, "kind", "options", "sheet", "encoding", "versus", "unit"),
+    *(*FILES, *REPEATABLE, "kind", "options", "sheet", "skip_rows", "encoding", "versus", "unit"),
     *("calibration", "levels", "shares", "breakpoints"),
 )
 SPELLINGS = {

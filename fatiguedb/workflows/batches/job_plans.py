@@ -15,12 +15,13 @@ from fatiguedb.core import version
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.results import to_plain
-from fatiguedb.readers.binary import open_history
-from fatiguedb.readers.blocks import BLOCKS
+from fatiguedb.readers.binary import format_of, open_history
+from fatiguedb.readers.blocks import BLOCKS, COUNTS
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.grids import grids_of
 from fatiguedb.readers.large_files import LargeFile
 from fatiguedb.readers.layout import find_layout
+from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.spectra import SPECTRA
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS
 from fatiguedb.workflows.batches.job_options import FILES, OPTIONS
@@ -111,23 +112,26 @@ def _held(given: FileLike) -> InputFile:
     if isinstance(given, LargeFile):
         return given
     file = open_input(given)
-    return HashedFile(file.name, file.data)
+    return HashedFile(file.name, file.data, file.packed)
 
 
-def source_of(file: InputFile, kind: str, sheet: str | None) -> str:
+def source_of(file: InputFile, kind: str, sheet: str | None, skip_rows: str | None) -> str:
     """Whether a `loading` is a history, or else blocks or a PSD, by its headers."""
+    with suppress(FatigueError):
+        if format_of(file):
+            return "history"
     vocabulary, fields = SPECTRA if kind == "spectral" else BLOCKS, set()
     head = file.data[:HEAD_BYTES]
-    is_workbook = head.startswith(WORKBOOK_MARKS)
-    file = file if is_workbook else InputFile(file.name, head)
+    file = file if head.startswith(WORKBOOK_MARKS) else InputFile(file.name, head)
     with suppress(FatigueError):
-        headers = find_layout(grids_of(file, sheet), vocabulary, ()).headers
+        headers = find_layout(
+            grids_of(file, ReadOptions(sheet=sheet, skip_rows=skip_rows)), vocabulary, ()
+        ).headers
         fields = {heading.field for heading in map(vocabulary.read, headers) if heading}
     if kind == "spectral":
-        is_binary = not (fields or is_workbook) and b"\0\0" in head
-        return "history" if "time" in fields or is_binary else "psd"
+        return "history" if "time" in fields else "psd"
     has_sizes = any(word in field for field in fields for word in ("amplitude", "range", "max"))
-    return "blocks" if has_sizes and fields & {"cycles", "reversals", "share"} else "history"
+    return "blocks" if has_sizes and fields & COUNTS.keys() else "history"
 
 
 @cache

@@ -12,10 +12,11 @@ from sqlmodel import col, select
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.identity import split_id
+from fatiguedb.catalogue.series import failures_by_series
 from fatiguedb.catalogue.sets import load_sets
 from fatiguedb.catalogue.tables import MaterialRow, SetRow
 from fatiguedb.core.audit import tally
-from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.families import family_of
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import VERDICTS
@@ -25,6 +26,7 @@ from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.limits import may_open_paths
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.property_rows import read_properties
+from fatiguedb.readers.runouts import likely_stop
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.workflows.curation.auditing import CheckedSet, check_entry, check_rows
 from fatiguedb.workflows.curation.peers import LIVE, Entry, Peers
@@ -33,7 +35,7 @@ from fatiguedb.workflows.imports.row_sets import sets_in
 from fitting.messages import Notice
 
 FAILING = ("inconsistent", "invalid")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".gz")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,17 +76,42 @@ def check(
                 each.key: family_of(each.family, each.name, each.condition)
                 for each in session.exec(select(MaterialRow))
             }
-        return _result("the catalogue", _check_stored(sets, families), count_all)
+            stops = _about_stops(failures_by_series(session), sets)
+        return _result("the catalogue", _check_stored(sets, families), count_all, warnings=stops)
     if is_file(subject):
         return _check_file(catalogue, subject, ReadOptions(**reading))
     material = catalogue.material(str(subject))
     families = {material.key: family_of(material.family, material.name, material.condition)}
     checked = _check_stored(material.sets, families, catalogue)
+    fitted_to = {each.series for each in material.sets if each.id == material.pinned}
+    failures = {
+        series.id or "": [each.cycles for each in series.specimens if not each.runout]
+        for series in material.series
+        if not material.pinned or series.id in fitted_to
+    }
+    stops = _about_stops(failures, material.sets)
     if not material.pinned:
-        return _result(material.key, checked, count_all)
+        return _result(material.key, checked, count_all, warnings=stops)
     if not (named := [each for each in checked if each.id == material.pinned]):
         raise FatigueError(f"{subject} is a test series. Fit it with `fatiguedb fit`.")
-    return _result(material.pinned, named, count_all=True)
+    return _result(material.pinned, named, count_all=True, warnings=stops)
+
+
+def _about_stops(
+    failures: Mapping[str, Sequence[float]], sets: Sequence[PropertySet]
+) -> tuple[Notice, ...]:
+    """The series whose failures end together, as run-outs do that were not read as such."""
+    notices = []
+    for id, lives in failures.items():
+        if stop := likely_stop(lives):
+            fitted = [each.id for each in sets if each.series == id and each.status in LIVE]
+            resting = f" Fitted to it: {some(fitted)}." if fitted else ""
+            message = (
+                f"{id} holds as failures {stop}.{resting} If they are run-outs, fit its file "
+                f"again with --runout-at {stop.limit:.15g}."
+            )
+            notices.append(Notice("unmarked-runouts", message))
+    return tuple(notices)
 
 
 def is_file(subject: FileLike) -> bool:

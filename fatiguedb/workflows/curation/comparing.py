@@ -8,7 +8,7 @@ import numpy as np
 
 from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.core.errors import FatigueError, choose, some
-from fatiguedb.core.properties import KINDS
+from fatiguedb.core.properties import KINDS, quantity_of_curve
 from fatiguedb.core.records import PropertySet
 from fatiguedb.core.results import Result
 from fatiguedb.workflows.curation.curating import set_meant
@@ -78,8 +78,10 @@ def compare(catalogue: Catalogue, first: str, second: str, *, kind: str | None =
     if a.conditions != b.conditions:
         stated = " against ".join(str(each.conditions) or "none stated" for each in (a, b))
         notices.append(Notice("conditions", f"Their conditions differ: {stated}."))
-    quantity = a.kind.removesuffix("-life") if a.kind.endswith("-life") else None
+    quantity = quantity_of_curve(a.kind, a.values) if a.kind.endswith("-life") else None
     try:
+        if quantity and quantity != quantity_of_curve(b.kind, b.values):
+            raise FatigueError("One curve is for forces, and the other for moments.")
         if quantity:
             lives = _lives(life_curve(materials[0], a), life_curve(materials[1], b))
     except FatigueError as error:

@@ -19,7 +19,7 @@ MOST_RIVALS = 3
 TELLING: dict[str, list[tuple[str, ...]]] = {
     "strain-life": [("sigma_f", "b", "eps_f", "c")],
     "stress-life": [("sn_A", "sn_B"), ("sn_C", "sn_D")],
-    "load-life": [("load_A", "load_B")],
+    "load-life": [("load_A", "load_B"), ("moment_A", "load_B")],
     "crack-growth": [("paris_C", "paris_m")],
     "monotonic": [("uts", "yield_strength", "reduction_in_area", "hardness_HB")],
 }

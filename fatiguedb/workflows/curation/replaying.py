@@ -1,6 +1,7 @@
 """Work a stored prediction out again, with the sets that it had or with one exchanged."""
 
 import io
+import math
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -11,10 +12,11 @@ from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.catalogue.predictions import StoredPrediction, about_input, kept_input
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile, PropertySet
+from fatiguedb.core.units import UNITS
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
 from fatiguedb.readers.binary import open_history
 from fatiguedb.readers.files import FileLike, open_input
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.tdms import TIME_IN_ITS_UNIT
 from fatiguedb.workflows.lives.constants import MaterialLike
 from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
 from fatiguedb.workflows.lives.loadings import Channel, load_blocks, load_history
@@ -38,7 +40,7 @@ def replay(
     """Nothing is stored. `exchange` gives the set to use in place of one with that ID."""
     request = stored.request
     material = _material(catalogue, request, exchange or {})
-    loading = _loading(stored.kind, request["loading"], file)
+    loading = stored_loading(stored, file)
     return LIFE_KINDS[stored.kind].function(material, loading, **request["options"])
 
 
@@ -91,7 +93,9 @@ def _material(
     return replace(first, borrowed=tuple(borrowed), entered=request["entered"])
 
 
-def _loading(kind: str, plain: Plain, file: InputFile | None) -> Loading:
+def stored_loading(stored: StoredPrediction, file: InputFile | None) -> Loading:
+    """As its file reads now."""
+    kind, plain = stored.kind, stored.request["loading"]
     if file is None:
         return ConstantAmplitude(**_settings(ConstantAmplitude, plain))
     if kind == "spectral":
@@ -103,11 +107,29 @@ def _loading(kind: str, plain: Plain, file: InputFile | None) -> Loading:
     if not plain["origin"]:
         array = np.load(io.BytesIO(file.data))
         return History(array, **settings) if is_history else Blocks(*array, **settings)
-    asked = plain["origin"]["request"]
-    channel = Channel(**asked | {"reading": ReadOptions(**asked["reading"])})
-    return replace(
-        (load_history if is_history else load_blocks)(file, channel, quantity), **settings
-    )
+    channel = Channel.stored(plain["origin"]["request"])
+    read = (load_history if is_history else load_blocks)(file, channel, quantity)
+    if _had_bare_time_step(plain, read):
+        del settings["duration"]
+    return replace(read, **settings)
+
+
+def new_corrections(plain: Plain, loading: Loading) -> list[str]:
+    """The rules that the file is read by now, and was not when this loading was stored."""
+    before = (plain.get("origin") or {}).get("corrections", ())
+    return [
+        each
+        for each in (loading.origin.corrections if loading.origin else ())
+        if each not in before
+    ]
+
+
+def _had_bare_time_step(plain: Plain, read: Loading) -> bool:
+    """A stored duration is the user's or the file's. This one was the file's, in the wrong unit."""
+    if TIME_IN_ITS_UNIT not in new_corrections(plain, read) or not plain["duration"]:
+        return False
+    durations = (unit.to_internal(plain["duration"]) for unit in UNITS["time"])
+    return any(math.isclose(each, read.seconds or 0) for each in durations)
 
 
 def _settings(kind: type[Loading], plain: Plain) -> Plain:

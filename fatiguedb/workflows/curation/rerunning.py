@@ -13,15 +13,15 @@ from fatiguedb.catalogue.predictions import (
     load_prediction,
     predictions_using,
 )
-from fatiguedb.core.errors import FatigueError, some
+from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.lineage import approved_rivals, built_on, relatives
 from fatiguedb.core.progress import track
-from fatiguedb.core.records import PropertySet
-from fatiguedb.core.results import Result
+from fatiguedb.core.records import InputFile, PropertySet
+from fatiguedb.core.results import Result, to_plain
 from fatiguedb.core.version import VERSION
 from fatiguedb.life.miner import Life
 from fatiguedb.readers.files import FileLike
-from fatiguedb.workflows.curation.replaying import input_of, replay
+from fatiguedb.workflows.curation.replaying import input_of, new_corrections, replay, stored_loading
 from fatiguedb.workflows.curation.tracing import out_of_use
 from fatiguedb.workflows.lives.predictions import Prediction
 from fitting.messages import FitError, Notice
@@ -30,6 +30,7 @@ from fitting.messages import FitError, Notice
 SAME_NUMBER = 1e-6
 # These say what was asked and how things stand, not what was worked out.
 NOT_COMPARED = ("id", "warnings", "loading", "options")
+REREAD = "input-reads-differently"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,9 +101,69 @@ def rerun(catalogue: Catalogue, id: str, *, input: FileLike | None = None) -> Re
         differences=tuple(differences),
         stored_version=stored.version,
         version=VERSION,
-        warnings=tuple(notice for each in used for notice in out_of_use(each)),
+        warnings=(
+            *_about_input(stored, file, again, bool(differences)),
+            *(notice for each in used for notice in out_of_use(each)),
+        ),
         prediction=again,
     )
+
+
+def _about_input(
+    stored: StoredPrediction, file: InputFile | None, again: Prediction | None, differs: bool
+) -> Iterator[Notice]:
+    """If the kept file is not read as it was then: what has changed, and by which rule."""
+    before = stored.request["loading"]
+    if not (file and before.get("origin")):
+        return
+    try:
+        loading = again.applied if again else stored_loading(stored, file)
+    except FatigueError as error:
+        message = f"{file.name} was read then, and is refused now, so do not rely on {stored.id}."
+        yield Notice(REREAD, f"{message} {error}")
+        return
+    sizes = {name: each for name, each in before.items() if name != "origin"}
+    changes = [*_differences(sizes, again.to_dict()["loading"], "")] if again else []
+    then, now = (
+        before["origin"]["columns"],
+        to_plain(loading.origin.columns if loading.origin else ()),
+    )
+    causes = [*new_corrections(before, loading), *_column_changes(then, now)]
+    has_lost_time = before.get("duration") and _has_time(then) and not _has_time(now)
+    if changes or has_lost_time or (differs and causes):
+        what = f": {some(changes, 3)}" if changes else ""
+        why = "; ".join(causes) or "its rows and cells are now told apart otherwise"
+        message = (
+            f"{file.name} does not read as it did for {stored.id}{what}. The cause: {why}. Do not "
+            "rely on the stored life: predict it again."
+        )
+        yield Notice(REREAD, message)
+    # Such as a spike, which was counted then too.
+    warned = {each["code"] for each in stored.result["warnings"]}
+    yield from (
+        n
+        for n in (loading.origin.notices if loading.origin else ())
+        if n.code not in (*warned, "order-lost")
+    )
+
+
+def _has_time(columns: Sequence[Mapping[str, Any]]) -> bool:
+    return any(each["name"] == "time" for each in columns)
+
+
+def _column_changes(
+    then: Sequence[Mapping[str, Any]], now: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
+    def how(column: Mapping[str, Any]) -> str:
+        unit = f" in {column['unit']}" if column["unit"] else ""
+        return f"read as {column['name']}{unit}" if column["name"] else "not read"
+
+    if len(then) != len(now):
+        yield f"it is cut into {len(now)} columns, and was into {len(then)}"
+        return
+    for old, new in zip(then, now, strict=True):
+        if how(old) != how(new):
+            yield f"{shortened(new['column'])} is {how(new)}, and was {how(old)}"
 
 
 def impact(
@@ -181,9 +242,15 @@ def _affected(
     if new is None:
         return Affected(**known, life=life)
     try:
-        changed = replay(catalogue, stored, input_of(catalogue, stored), {old.id: new}).life
+        file = input_of(catalogue, stored)
+        again = replay(catalogue, stored, file, {old.id: new})
     except (FatigueError, FitError) as error:
         return Affected(**known, life=life, error=str(error))
+    # The ratio would mix the effect of the set with that of the reading.
+    notices = _about_input(stored, file, again, differs=False)
+    if reread := next((each for each in notices if each.code == REREAD), None):
+        return Affected(**known, life=life, error=reread.message)
+    changed = again.life
     ratio = changed.cycles / life.cycles if changed.cycles is not None and life.cycles else None
     return Affected(**known, life=life, new_life=changed, ratio=ratio)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, choose, some
-from fatiguedb.core.properties import PROPERTIES
+from fatiguedb.core.properties import LOAD_COEFFICIENTS, PROPERTIES
 from fatiguedb.core.records import Specimen
-from fatiguedb.core.units import parse_quantity
+from fatiguedb.core.units import LOADS, parse_quantity
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
 from fatiguedb.workflows.fits.requests import (
     FitRequest,
@@ -55,10 +55,12 @@ def fit_sn_table(
     reliability: str | None = None,
     confidence: str | None = None,
 ) -> Fitted[SNFitWithLives]:
-    """A table of forces is a component's: it gives a load-life curve, in Basquin's form."""
+    """A table of forces or moments is a component's: it gives a load-life curve, as Basquin's."""
     table, design = load_specimens(request), design_level(reliability, confidence)
-    quantity = "load" if any(each.load_amplitude for each in table.series.specimens) else "stress"
-    known, quick = (["basquin"], ["basquin"]) if quantity == "load" else ([*SN_FITS], [*SN_FORMS])
+    tests = table.series.specimens
+    loads = (name for name in LOADS if any(getattr(each, f"{name}_amplitude") for each in tests))
+    quantity = next(loads, "stress")
+    known, quick = (["basquin"], ["basquin"]) if quantity in LOADS else ([*SN_FITS], [*SN_FORMS])
     choose(dict.fromkeys([*known, "all"]), method or "all", "method")
     column = f"{quantity}_amplitude"
     chosen = choose_specimens(table, [column], request.exclude)
@@ -103,7 +105,7 @@ def fit_sn_table(
         return fit(specimens, advice.method if advice.method in SN_FORMS else "basquin").diagnostics
 
     fitted = Fitted(
-        kind=f"{quantity}-life",
+        kind="load-life" if quantity in LOADS else "stress-life",
         fits=fits,
         recommended=advice.method,
         reason=advice.reason,
@@ -124,12 +126,12 @@ def _with_lives(
         median, (low, high) = float(fit.median_cycles(level)), fit.band(level)
         life = float(fit.design_cycles(level, **vars(design))) if design else None
         lives.append(LifeAt(level, median, (float(low), float(high)), life, bool(np.isinf(median))))
-    prefix = "load_" if quantity == "load" else "sn_"
+    names = {"sn_A": LOAD_COEFFICIENTS[quantity], "sn_B": "load_B"} if quantity in LOADS else {}
     renamed = replace(
         fit,
-        parameters={name.replace("sn_", prefix): each for name, each in fit.parameters.items()},
+        parameters={names.get(name, name): each for name, each in fit.parameters.items()},
         uncertainty=replace(
-            fit.uncertainty, names=[name.replace("sn_", prefix) for name in fit.uncertainty.names]
+            fit.uncertainty, names=[names.get(name, name) for name in fit.uncertainty.names]
         ),
         warnings=(
             *fit.warnings,

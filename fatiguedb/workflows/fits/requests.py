@@ -84,6 +84,12 @@ class Fitted(Result, Generic[AnyFit]):
     columns: tuple[ColumnReading, ...]
     warnings: tuple[Notice, ...]
 
+    @property
+    def quantity(self) -> str:
+        """What the curve's amplitudes are."""
+        has_moments = any(each.moment_amplitude for each in self.specimens)
+        return "moment" if has_moments else self.kind.removesuffix("-life")
+
     def _rows(self) -> object:
         return [
             {"method": name, "valid": fit.valid, **fit.values} for name, fit in self.fits.items()

@@ -20,6 +20,7 @@ from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.families import family_of
 from fatiguedb.core.properties import KINDS, ORIGINS, STATUSES
 from fatiguedb.core.records import InputFile
+from fatiguedb.core.units import QUANTITIES
 from fatiguedb.readers.files import decode
 from fatiguedb.workflows.curation.auditing import check_entry
 from fatiguedb.workflows.curation.peers import Entry, Peers
@@ -122,7 +123,7 @@ def _faults(whole: MaterialFile) -> Iterator[str]:
     kinds: dict[str | None, str] = {}
     for series in whole.series:
         for each in series.specimens:
-            amplitudes = (each.strain_amplitude, each.stress_amplitude, each.load_amplitude)
+            amplitudes = [getattr(each, f"{quantity}_amplitude") for quantity in QUANTITIES]
             if each.cycles <= 0 or next((a for a in amplitudes if a is not None), 0) <= 0:
                 yield f"a specimen of {series.id} needs cycles and an amplitude above zero"
     sources = {s.id: s.source for s in whole.series} | {s.id: s.source for s in whole.sets}

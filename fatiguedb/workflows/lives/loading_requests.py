@@ -58,7 +58,11 @@ class LoadingRequest:
         """An option that did nothing would leave the user trusting the wrong life."""
         of_files = {"duration", "scale", "peak", *vars(self.channel.reading)}
         names = set(SHEAR) if way in ("--blocks", "--history") else of_files
-        names |= set() if way == "--history" else {"gate", "residue", "counting", "column"}
+        names |= (
+            set()
+            if way == "--history"
+            else {"gate", "residue", "counting", "column", *vars(self.channel.cut)}
+        )
         names |= set() if way.endswith("amplitude") else {"mean"}
         values, defaults = self._flat(), LoadingRequest()._flat()
         if strays := sorted(name for name in names if values[name] != defaults[name]):
@@ -68,7 +72,7 @@ class LoadingRequest:
             )
 
     def _flat(self) -> dict[str, Any]:
-        return vars(self) | vars(self.channel) | vars(self.channel.reading)
+        return vars(self) | vars(self.channel) | vars(self.channel.reading) | vars(self.channel.cut)
 
     def _from_file(self, usual: str | None) -> Loading:
         duration = optional_quantity(self.duration, "time", "--duration")

@@ -1,17 +1,25 @@
 """Loadings from files: which channel, which quantity, and at what scale."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, choose
-from fatiguedb.core.long_signals import LongSignal, extremes_of
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.results import to_plain
-from fatiguedb.core.units import LARGEST_BARE_STRAIN, QUANTITIES, dimension_of, parse_quantity
+from fatiguedb.core.units import (
+    LARGEST_BARE_STRAIN,
+    LOADS,
+    QUANTITIES,
+    dimension_of,
+    parse_quantity,
+)
 from fatiguedb.life.loading import Blocks, History, Origin
 from fatiguedb.readers.blocks import read_blocks
+from fatiguedb.readers.cuts import Cut
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.signals import Signal, read_signal
@@ -28,6 +36,13 @@ class Channel:
     scale: str | None = None
     peak: str | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
+    cut: Cut = field(default_factory=Cut)
+
+    @classmethod
+    def stored(cls, request: Mapping[str, Any]) -> "Channel":
+        """From the `request` of a loading's origin."""
+        parts = {"reading": ReadOptions(**request["reading"]), "cut": Cut(**request.get("cut", {}))}
+        return cls(**{**request, **parts})
 
     def __post_init__(self) -> None:
         if self.quantity:
@@ -78,8 +93,8 @@ class SharedFile(InputFile):
     last: tuple[object, Signal] | None = None
 
 
-def _signal(file: FileLike, channel: Channel) -> Signal:
-    wanted = (channel.column, channel.reading)
+def _signal(file: FileLike, channel: Channel, wants_times: bool) -> Signal:
+    wanted = (channel.column, channel.reading, channel.cut, wants_times)
     if not isinstance(file, SharedFile):
         return read_signal(file, *wanted)
     if (last := file.last) is None or last[0] != wanted:
@@ -87,9 +102,11 @@ def _signal(file: FileLike, channel: Channel) -> Signal:
     return last[1]
 
 
-def read_channel(file: FileLike, channel: Channel, usual: str | None = None) -> Signal:
+def read_channel(
+    file: FileLike, channel: Channel, usual: str | None = None, wants_times: bool = False
+) -> Signal:
     """The channel in internal units. `usual` is the quantity to assume, for a life."""
-    signal = _signal(file, channel)
+    signal = _signal(file, channel, wants_times)
     name, is_scaled = signal.file.name, channel.scale is not None or channel.peak is not None
     quantity = channel.scaled_to or channel.quantity or signal.quantity or usual
     is_restated = bool(channel.scaled_to) or channel.peak is not None
@@ -98,8 +115,7 @@ def read_channel(file: FileLike, channel: Channel, usual: str | None = None) -> 
             f"{name} holds a {signal.quantity}, not a {quantity}. Say what one of its units stands "
             "for, as --scale 2.5MPa, or give --peak."
         )
-    values = signal.values
-    largest = (values.extremes if isinstance(values, LongSignal) else extremes_of(values)).largest
+    values, largest = signal.values, signal.largest
     file_unit = signal.unit.factor if signal.unit else 1.0
     factor = channel.factor(largest, quantity, file_unit)
     notices = [*signal.notices]
@@ -123,6 +139,8 @@ def _on_bare_numbers(name: str, quantity: str, largest: float, wants_warning: bo
         raise FatigueError(
             f"{name} gives no unit, and a force needs one. Use --scale 1kN, or --peak 8kip."
         )
+    if quantity == "moment":
+        raise FatigueError(f"{name} gives no unit, and a moment needs one. Use --scale 1Nm.")
     if quantity == "strain" and largest >= LARGEST_BARE_STRAIN:
         raise FatigueError(
             f"{name} gives no unit, so its strain of {largest:g} is {largest:.0%}. Use --scale 1%, "
@@ -146,7 +164,9 @@ def load_history(
         quantity=signal.quantity,
         gate=parse_gate(gate, signal),
         duration=signal.seconds if duration is None else duration,
-        origin=_origin(signal.file, channel, signal.columns, signal.notices, signal.scale),
+        origin=_origin(
+            signal.file, channel, signal.columns, signal.notices, signal.scale, signal.corrections
+        ),
         **counting,
     )
 
@@ -180,9 +200,11 @@ def parse_gate(text: str | None, signal: Signal) -> float:
 def load_blocks(
     file: FileLike, channel: Channel, usual: str | None, duration: float | None = None
 ) -> Blocks:
-    stated = channel.quantity or (usual if usual == "load" else None)
-    read = read_blocks(file, channel.reading, None if channel.scaled_to or channel.peak else stated)
-    quantity = channel.scaled_to or stated or read.quantity or usual
+    is_restated = bool(channel.scaled_to or channel.peak)
+    stated, assumed = (None, None) if is_restated else (channel.quantity, usual)
+    read = read_blocks(file, channel.reading, stated, assumed if assumed in LOADS else None)
+    scaled_load = usual if usual in LOADS and read.quantity not in LOADS else None
+    quantity = channel.scaled_to or channel.quantity or scaled_load or read.quantity or usual
     amplitudes, means = np.array(read.amplitudes), np.array(read.means)
     units = [
         each.unit
@@ -193,7 +215,6 @@ def load_blocks(
     # A histogram's empty bins are never applied, so they cannot hold its peak.
     largest = np.max(amplitudes + np.abs(means), where=np.array(read.counts) > 0, initial=0)
     factor = channel.factor(float(largest), quantity, file_unit)
-    is_restated = bool(channel.scaled_to or channel.peak)
     notices = [
         each for each in read.table.notices if not (is_restated and each.code == "unit-assumed")
     ]
@@ -205,7 +226,12 @@ def load_blocks(
         shares=read.shares,
         duration=duration,
         origin=_origin(
-            read.table.file, channel, read.table.readings, tuple(notices), factor * file_unit
+            read.table.file,
+            channel,
+            read.table.readings,
+            tuple(notices),
+            factor * file_unit,
+            read.table.corrections,
         ),
     )
 
@@ -216,5 +242,7 @@ def _origin(
     columns: tuple[ColumnReading, ...],
     notices: tuple[Notice, ...],
     scale: float,
+    corrections: Sequence[str],
 ) -> Origin:
-    return Origin(file, file.name, file.sha256, to_plain(channel), columns, notices, scale)
+    request = to_plain(channel)
+    return Origin(file, file.name, file.sha256, request, columns, notices, scale, (*corrections,))

@@ -57,7 +57,10 @@ def wanted_cycles(wanted: str | float, loading: Loading, per_repeat: float) -> f
         return number * each.get(unit, 1.0)
     if number > 0 and loading.seconds:
         return parse_quantity(wanted, "time", "--wanted-life") / loading.seconds * per_repeat
-    raise FatigueError(
-        "--wanted-life: give `infinite`, or a number above zero of "
-        f"{', '.join(filter(None, each))}. A time needs --duration, or a column of time."
-    )
+    units = ", ".join(filter(None, each))
+    kinds = f"--wanted-life: give `infinite`, or a number above zero of {units}."
+    if not loading.is_repeated:
+        raise FatigueError(
+            f"{kinds} A time needs a repeat: --blocks or --history, with --duration."
+        )
+    raise FatigueError(f"{kinds} A time needs --duration, or a column of time with its unit.")

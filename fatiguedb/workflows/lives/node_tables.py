@@ -1,5 +1,6 @@
 """The nodes of a model, with their stresses brought to the units of the loading."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +18,8 @@ from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading
 from fitting.arrays import Floats
 from fitting.messages import Notice
+
+EXAMPLE_UNITS = {"load": "kN", "moment": "Nm", "strain": "microstrain"}
 
 
 @dataclass(frozen=True)
@@ -51,19 +54,26 @@ def load_nodes(
     column: str | None = None,
     unit: str | None = None,
     reading: ReadOptions | None = None,
+    sheet: str | None = None,
+    skip_rows: str | None = None,
 ) -> Nodes:
     """Of the `reading` of the loading's own file, only the decimal mark and encoding apply."""
     announce("Reading the nodes")
-    options = ReadOptions(
-        columns={"stress": column} if column else {},
-        decimal=reading.decimal if reading else None,
-        encoding=reading.encoding if reading else None,
-    )
-    read = read_nodes(file, options, unit)
+    try:
+        options = ReadOptions(
+            columns={"stress": column} if column else {},
+            sheet=sheet,
+            skip_rows=skip_rows,
+            decimal=reading.decimal if reading else None,
+            encoding=reading.encoding if reading else None,
+        )
+        read = read_nodes(file, options, unit)
+    except FatigueError as error:
+        raise type(error)(_with_node_options(str(error))) from None
     table, (per, per_name, doubt) = read.table, _one_unit(read, loading)
     unit_name = read.unit.name if read.unit else "MPa"
     is_plain_factor = loading.quantity == "stress" and not (read.unit or read.per_unit)
-    notices = [*table.notices]
+    notices = [replace(each, message=_with_node_options(each.message)) for each in table.notices]
     if not is_plain_factor and (doubt or not read.unit):
         message = (
             f"The stresses of {table.name} were read as {unit_name} for {per_name}. If that is "
@@ -80,6 +90,12 @@ def load_nodes(
     factor = 1.0 if is_plain_factor else (read.unit.factor if read.unit else 1.0) / per
     about = NodeFile(table.file.name, table.file.sha256, columns)
     return Nodes(read.names, factor * read.values, about, tuple(notices))
+
+
+def _with_node_options(message: str) -> str:
+    """The table reader's own options describe the loading's file."""
+    message = re.sub(r"--(sheet|skip-rows)", r"--node-\1", message)
+    return message.replace("use --hidden-rows", "unhide them").replace("--map:", "--node-column:")
 
 
 def _one_unit(read: NodeStresses, loading: Loading) -> tuple[float, str, bool]:
@@ -102,7 +118,7 @@ def _one_unit(read: NodeStresses, loading: Loading) -> tuple[float, str, bool]:
         return 1.0, f"1 {internal_unit(quantity).name}", True
     raise FatigueError(
         f"{name} does not say for what {quantity} its stresses hold. Say it in the header, or as "
-        f"--node-unit MPa/{'kN' if quantity == 'load' else 'microstrain'}."
+        f"--node-unit MPa/{EXAMPLE_UNITS[quantity]}."
     )
 
 

@@ -9,7 +9,7 @@ from fatiguedb.catalogue.predictions import add_prediction
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import PropertySet, ValidRange
 from fatiguedb.core.results import Result, to_plain
-from fatiguedb.core.units import LARGEST_NUMBER
+from fatiguedb.core.units import LARGEST_NUMBER, LOADS
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import Blocks, History, Loading
 from fatiguedb.life.local_strain import DamagedLoops
@@ -93,11 +93,17 @@ def require_loading(loading: object) -> None:
 
 def require_quantity(loading: Loading, *allowed: str) -> None:
     require_loading(loading)
-    if loading.quantity not in (None, *allowed):
+    if loading.quantity in (None, *allowed):
+        return
+    problem = (
+        f"This life needs a {' or a '.join(allowed)}, and the loading is a {loading.quantity}."
+    )
+    if loading.quantity in LOADS and set(allowed) <= set(LOADS):
         raise FatigueError(
-            f"This life needs a {' or a '.join(allowed)}, and the loading is a "
-            f"{loading.quantity}. Use `life {loading.quantity}`, or convert a file with --scale."
+            f"{problem} Give both the curve and the loading in forces, or both in moments."
         )
+    kind = "load" if loading.quantity in LOADS else loading.quantity
+    raise FatigueError(f"{problem} Use `life {kind}`, or convert a file with --scale.")
 
 
 def require_size(peak: float, quantity: str | None) -> None:
@@ -111,8 +117,9 @@ def require_size(peak: float, quantity: str | None) -> None:
         )
     if peak < SMALLEST_STRESS and quantity in (None, "stress"):
         raise FatigueError(
-            f"The stress reaches only {peak:.3g} MPa. If it is a strain, or in another unit, give "
-            "that unit or --quantity."
+            f"The stress reaches only {peak:.3g} MPa. Give the loading its unit, or a file its "
+            "--scale, as 1GPa. If it is a strain, use `life strain` with --quantity strain, and "
+            "no notch."
         )
 
 

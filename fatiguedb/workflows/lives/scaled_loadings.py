@@ -7,7 +7,6 @@ import numpy as np
 
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.workflows.lives.loadings import Channel, load_blocks, load_history
 
 
@@ -30,11 +29,8 @@ def reread_as_stress(loading: Loading, factor: float) -> Loading:
     """The same, but read from its file with a --scale, so that its prediction can be repeated."""
     if (origin := loading.origin) is None:
         return as_stress(loading, factor)
-    channel = Channel(
-        column=origin.request["column"],
-        scale=f"{factor * origin.scale!r}MPa",
-        reading=ReadOptions(**origin.request["reading"]),
-    )
+    scale = f"{factor * origin.scale!r}MPa"
+    channel = Channel.stored(origin.request | {"quantity": None, "peak": None, "scale": scale})
     if not isinstance(loading, History):
         return load_blocks(origin.file, channel, "stress", loading.seconds)
     read = load_history(origin.file, channel, "stress", residue=loading.residue)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.properties import LOAD_COEFFICIENTS
 from fatiguedb.life.sn_curve import RandomLimitCurve, SNCurve
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.consistency import Consistency, check_consistency
@@ -63,8 +64,19 @@ def _random_limit(constants: Constants, kind: str) -> RandomLimitCurve:
     return RandomLimitCurve.of(beta0, beta1, mu)
 
 
+def load_quantity(constants: Constants) -> str:
+    """Whether the load-life curve is for forces or for moments. An entered coefficient decides."""
+    entered = [each for each, name in LOAD_COEFFICIENTS.items() if name in constants.entered]
+    given = entered or [
+        each for each, name in LOAD_COEFFICIENTS.items() if constants.has(name, "load-life")
+    ]
+    if len(given) > 1:
+        raise FatigueError("The curve has both load_A and moment_A. Give it only one of them.")
+    return next(iter(given), "load")
+
+
 def load_curve(constants: Constants) -> SNCurve:
-    return _line(constants, ("load_A", "load_B"), "load-life")
+    return _line(constants, (LOAD_COEFFICIENTS[load_quantity(constants)], "load_B"), "load-life")
 
 
 def _line(constants: Constants, names: tuple[str, str], kind: str) -> SNCurve:

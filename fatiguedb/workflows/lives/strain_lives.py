@@ -12,7 +12,6 @@ from fatiguedb.core.errors import FatigueError, Refused
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.core.results import to_plain
-from fatiguedb.core.units import QUANTITIES
 from fatiguedb.life.loading import Blocks, Loading
 from fatiguedb.life.local_strain import DamagedLoops, StrainModel, sensitivities
 from fatiguedb.life.loops import AnyPath, Path, path_of
@@ -97,7 +96,7 @@ def strain_life(
 def unstored_strain_lives(
     sources: Sequence[Constants], loading: Loading, settings: StrainOptions
 ) -> list[StrainPrediction]:
-    require_quantity(loading, *QUANTITIES)
+    require_quantity(loading, "stress", "strain", "load")
     loading = replace(loading, quantity=settings.quantity_of(loading))
     path = loading.once(path_of)
     require_size(path.peak, loading.quantity)

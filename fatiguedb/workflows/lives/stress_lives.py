@@ -35,6 +35,7 @@ from fatiguedb.workflows.lives.sn_constants import (
     NOTHING_TO_CHECK,
     curve_kind,
     load_curve,
+    load_quantity,
     sn_consistency,
 )
 from fatiguedb.workflows.lives.stress_notices import about_damage, about_limit, about_peak
@@ -59,6 +60,10 @@ class StressPrediction(Prediction):
     model: StressModel = field(repr=False)
     cycles: DamagedCycles = field(repr=False)
     parts: Callable[[], Iterable[DamagedCycles]] | None = field(default=None, repr=False)
+
+    @property
+    def quantity(self) -> str:
+        return self.loading["quantity"]
 
 
 class Curve(NamedTuple):
@@ -123,7 +128,8 @@ def load_life(
 ) -> StressPrediction:
     """The life of a part from its own tests, with no notch or mean-stress step."""
     settings, constants = MinerOptions(**options), Constants(material)
-    source, model = CycleSource.of(loading, "load"), StressModel(load_curve(constants))
+    quantity = load_quantity(constants)
+    source, model = CycleSource.of(loading, quantity), StressModel(load_curve(constants))
     curve = Curve(model, constants.set_of("load-life"), NOTHING_TO_CHECK, load_curve)
     prediction = _predict("load", constants, loading, source, curve, settings, [])
     return stored([(prediction, constants)], catalogue)[0]
@@ -143,7 +149,8 @@ def _predict(
     worst = damaged = model.damaged(cycles)
     if source.signal:
         worst, damaged = source.summary(model, curve_set, USUAL_CYCLES)
-    require_lives(damaged, constants, kind)
+    quantity = load_quantity(constants) if kind == "load" else kind
+    require_lives(damaged, constants, quantity)
     life_at = partial(life_of, cycles.total, loading=loading, allowed=settings.allowed_damage)
 
     def each_cycle() -> DamagedCycles:
@@ -175,7 +182,7 @@ def _predict(
     )
     notices += about_limit(constants, model, damaged, settings.wants_design, life.infinite)
     notices += range_notices(curve_set, USUAL_CYCLES, damaged.cycles_to_failure, damaged.damage)
-    peak, applied = max(map(abs, loading.extremes(cycles))), replace(loading, quantity=kind)
+    peak, applied = max(map(abs, loading.extremes(cycles))), replace(loading, quantity=quantity)
     common = common_fields(constants, applied, life, designed, damaged, peak, notices)
     common["worst_cycles"] = worst_cycles(worst)
     return StressPrediction(
@@ -190,7 +197,7 @@ def _predict(
     )
 
 
-def require_lives(damaged: DamagedCycles, constants: Constants, kind: str) -> None:
+def require_lives(damaged: DamagedCycles, constants: Constants, quantity: str) -> None:
     if np.isnan(damaged.cycles_to_failure).any():
         why = (
             f" The amplitude, {damaged.equivalent_amplitude.max():.4g} MPa, is above the fatigue "
@@ -200,7 +207,7 @@ def require_lives(damaged: DamagedCycles, constants: Constants, kind: str) -> No
     if damaged.cycles_to_failure.min() < 0.5:
         raise FatigueError(
             f"An equivalent amplitude of {damaged.equivalent_amplitude.max():.4g} "
-            f"{internal_unit(kind).name} is above the curve's first reversal: that is a static "
+            f"{internal_unit(quantity).name} is above the curve's first reversal: that is a static "
             "failure, not a life. Check the load and its unit."
         )
 

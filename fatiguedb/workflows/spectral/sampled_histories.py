@@ -1,15 +1,10 @@
 """A stress history whose samples are evenly spaced in time, as a PSD needs."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.records import InputFile
 from fatiguedb.life.loading import History, Origin
 from fatiguedb.readers.files import FileLike, open_input
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.signals import SIGNALS, list_channels, read_signal
 from fatiguedb.workflows.lives.loadings import Channel, read_channel
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -25,7 +20,7 @@ def even_history(
     if duration and rate:
         raise FatigueError("Give --rate or --duration, not both.")
     file = open_input(file)
-    signal = read_channel(file, channel, "stress")
+    signal = read_channel(file, channel, "stress", wants_times=True)
     if signal.quantity != "stress":
         raise FatigueError(
             f"{file.name} holds a {signal.quantity}, not a stress. Say what one of its units "
@@ -33,8 +28,10 @@ def even_history(
         )
     notices, samples = [*signal.notices], len(signal.values)
     seconds = samples / rate if rate else duration or signal.seconds
-    if (times := _times(file, channel.reading)) is not None and samples > 1:
-        step = _even_step(times, file.name)
+    # A logger's clock may be coarser than its samples.
+    is_overruled = signal.has_stamps and (rate or duration)
+    if signal.times is not None and samples > 1 and not is_overruled:
+        step = _even_step(signal.times, file.name)
         if seconds is None:
             seconds = step * samples
             message = f"The times of {file.name} give no unit: read as seconds. Else use --rate."
@@ -42,17 +39,16 @@ def even_history(
     if seconds and signal.seconds and abs(seconds / signal.seconds - 1) > 0.01:
         message = f"{file.name} lasts {signal.seconds:.4g} s by its own times, not {seconds:.4g} s."
         notices.append(Notice("time-overridden", message))
-    origin = Origin(file, file.name, file.sha256, {}, signal.columns, tuple(notices))
+    origin = Origin(
+        file,
+        file.name,
+        file.sha256,
+        {},
+        signal.columns,
+        tuple(notices),
+        corrections=signal.corrections,
+    )
     return History(signal.values, quantity="stress", duration=seconds), origin
-
-
-def _times(file: InputFile, reading: ReadOptions) -> Floats | None:
-    """The bare numbers of the column of time, if there is one."""
-    headings = (SIGNALS.read(each.name) for each in list_channels(file, reading))
-    found = (str(place) for place, h in enumerate(headings, start=1) if h and h.field == "time")
-    column = reading.columns.get("time", next(found, None))
-    bare = replace(reading, units={})
-    return read_signal(file, column, bare, may_be_time=True).values if column else None
 
 
 def _even_step(times: Floats, name: str) -> float:

@@ -16,6 +16,7 @@ from fatiguedb.core.units import QUANTITY, dimension_of, parse_quantity, split_q
 from fatiguedb.life.loading import History, Origin
 from fatiguedb.life.spectral.psd import PSD, BadPoint
 from fatiguedb.life.spectral.welch import welch_psd
+from fatiguedb.readers.cuts import Cut
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.spectra import read_spectra
@@ -29,8 +30,8 @@ Quantity = str | float | None
 SOURCES = ("psd", "breakpoints", "history")
 # The options that would do nothing with each.
 STRAYS = {
-    "psd": ("rate", "segment"),
-    "breakpoints": ("rate", "segment", "column", "shares"),
+    "psd": ("rate", "segment", *vars(Cut())),
+    "breakpoints": ("rate", "segment", "column", "shares", *vars(Cut())),
     "history": ("log_log", "mean", "shares"),
 }
 # A lone line is given this half-width, as a share of its frequency.
@@ -54,6 +55,7 @@ class SpectrumRequest:
     rate: Quantity = None
     segment: int | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
+    cut: Cut = field(default_factory=Cut)
 
     def spectrum(self) -> PSD:
         source = self._source()
@@ -80,7 +82,7 @@ class SpectrumRequest:
             problem = "not --" + " and --".join(given) if given else "as --psd, --breakpoints or "
             raise FatigueError(f"Give one spectrum, {problem}{'' if given else '--history'}.")
         for name in STRAYS[given[0]]:
-            value = getattr(self, name)
+            value = (vars(self) | vars(self.cut))[name]
             if value is not False and value not in (None, [], ()):
                 option = name.replace("_", "-")
                 raise FatigueError(f"--{option} does not go with --{given[0]}. Leave it out.")
@@ -95,7 +97,9 @@ class SpectrumRequest:
             raise FatigueError("A history is one channel. Give one --column.")
         # With --rms the file's own unit does not matter.
         size = {"peak": "1MPa"} if self.rms is not None else {"scale": _text(self.scale)}
-        channel = Channel(column=next(iter(self._columns), None), reading=self.reading, **size)
+        channel = Channel(
+            column=next(iter(self._columns), None), reading=self.reading, cut=self.cut, **size
+        )
         history, origin = even_history(
             self.history or "",
             channel,
@@ -130,7 +134,9 @@ class SpectrumRequest:
             place = "--breakpoints" if self.psd is None else read.at(point, error.spectrum)
             raise FatigueError(f"{place}: {error}") from None
         columns = () if self.psd is None else read.columns
-        return spectrum, Origin(file, file.name, file.sha256, {}, columns, read.notices)
+        return spectrum, Origin(
+            file, file.name, file.sha256, {}, columns, read.notices, corrections=read.corrections
+        )
 
     def _scales(self) -> tuple[float | None, float]:
         """The stress of one of the file's units, or a plain factor on its stresses."""
@@ -164,6 +170,7 @@ def spectrum_from_stored(loading: Mapping[str, Any], file: InputFile) -> PSD:
     if loading["origin"]:
         request = dict(loading["origin"]["request"])
         source, request["reading"] = request.pop("source"), ReadOptions(**request["reading"])
+        request["cut"] = Cut(**request.get("cut", {}))
         files: dict[str, Any] = {} if source == "breakpoints" else {source: file}
         spectrum = SpectrumRequest(**request | files).spectrum()
     elif "segment" in loading:
