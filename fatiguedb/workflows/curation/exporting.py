@@ -81,7 +81,8 @@ def cyclic_material(export: Export, entered: Mapping[str, str | float]) -> Cycli
     named = export.material
     assert named.catalogue is not None
     material = named.catalogue.material(named.pinned or named.key)
-    constants = Constants(replace(material, entered=parse_properties(entered)))
+    changed = replace(material, entered=parse_properties(entered))
+    constants = Constants(changed, takes_materials=False)
     set_meant(material, "strain-life")
     curve, notices = _cyclic_curve(constants)
     poisson = _poisson(constants, material)

@@ -42,9 +42,13 @@ class Provenance:
 
 
 class Constants:
-    """Hands out properties, and notes each one. All of a kind come from one set."""
+    """Hands out properties, and notes each one. All of a kind come from one set.
 
-    def __init__(self, material: MaterialLike) -> None:
+    Without `takes_materials` the command has no --material, so no error advises it.
+    """
+
+    def __init__(self, material: MaterialLike, takes_materials: bool = True) -> None:
+        self.takes_materials = takes_materials
         self.fit: dict[str, Any] | None = None
         self.estimate: Any = material if getattr(material, "origin", "") == "estimated" else None
         if isinstance(material, Material):
@@ -74,7 +78,8 @@ class Constants:
         candidates = {s.id: s for s in self.pinned(kind) or next(filter(None, in_use), [])}
         if len(candidates) > 1:
             choices = some(f"{s.id} ({str(s.conditions) or s.source})" for s in candidates.values())
-            raise FatigueError(f"Several {kind} sets fit: {choices}. Name one with --material.")
+            how = "with --material" if self.takes_materials else "in place of the material's key"
+            raise FatigueError(f"Several {kind} sets fit: {choices}. Name one {how}.")
         return next(iter(candidates.values()), None)
 
     def has(self, name: str, kind: str) -> bool:
@@ -112,11 +117,11 @@ class Constants:
 
     def lacks(self, names: Sequence[str], purpose: str, more: str = "") -> FatigueError:
         owner = f"{self.materials[0].key} lacks" if self.materials else "nothing gives"
-        lend = "another --material" if self.materials else "--material KEY"
-        return FatigueError(
-            f"{purpose} needs {', '.join(names)}, which {owner}. Use --set {names[0]}=VALUE, or "
-            f"{lend} that has {'them' if names[1:] else 'it'}.{more}"
-        )
+        ways = " ".join(f"--set {name}=VALUE" for name in names)
+        if self.takes_materials:
+            lend = "another --material" if self.materials else "--material KEY"
+            ways += f", or {lend} that has {'them' if names[1:] else 'it'}"
+        return FatigueError(f"{purpose} needs {', '.join(names)}, which {owner}. Use {ways}.{more}")
 
     def note(
         self,
