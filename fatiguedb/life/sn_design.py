@@ -90,7 +90,7 @@ def size_factor(diameter: float) -> float:
     if not 2.79 <= millimetres <= 254:
         raise FatigueError(
             f"The size formula holds from 2.79 to 254 mm, not at {millimetres:g} mm. Use "
-            "--factor size=NUMBER."
+            "--factor size=NUMBER in place of --diameter."
         )
     return 1.24 * millimetres**-0.107 if millimetres <= 51 else 1.51 * millimetres**-0.157
 

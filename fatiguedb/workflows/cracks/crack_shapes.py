@@ -42,7 +42,8 @@ class ShapeOptions:
             shape = shape_named(self.geometry)
             if width is None:
                 raise FatigueError(
-                    f"The {shape.title} needs --width. For a crack in a wide plate, give --Y."
+                    f"The {shape.title} needs --width. For a crack in a wide plate, give --Y "
+                    "in place of --geometry."
                 )
             return Geometry(shape, width=width, thickness=thickness)
         lengths, factors = ((), (self.Y or 0.0,)) if self.Y_table is None else _table(self.Y_table)

@@ -74,7 +74,7 @@ def total_life(
     if isinstance(loading, Loading) and loading.quantity == "strain":
         raise FatigueError(
             "A crack grows by the nominal stress, which a local strain does not give. Give that "
-            "stress with --kf, or a load with --calibration."
+            "stress with --kf, or a load with --calibration, --width and --thickness."
         )
     if isinstance(loading, Loading) and loading.quantity is None:
         loading = replace(loading, quantity=strain_options.quantity_of(loading))

@@ -75,7 +75,8 @@ class PartCurve:
         found = {}
         if self.surface is not None:
             choose(sn_design.SURFACES, self.surface, "surface")
-            _require_steel(constants, "The surface formula", "--factor surface=NUMBER")
+            fix = "--factor surface=NUMBER in place of --surface"
+            _require_steel(constants, "The surface formula", fix)
             uts = constants.require(["uts"], "The surface factor", "monotonic")["uts"]
             found["surface"] = sn_design.surface_factor(self.surface, uts), f"{self.surface} steel"
         if self.diameter is not None:

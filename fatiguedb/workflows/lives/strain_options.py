@@ -68,8 +68,8 @@ class StrainOptions(Notch, DesignOptions):
         if self.has_notch or isinstance(loading, ConstantAmplitude):
             return "stress"
         raise FatigueError(
-            "The loading does not say what it is. Give --kf for a nominal stress, --calibration "
-            "for a load, or --quantity strain."
+            "The loading does not say what it is. Give --kf for a nominal stress, or "
+            "--quantity strain. For a load, give --calibration, and its unit as --scale 1kN."
         )
 
     def model(self, curves: StrainCurves, quantity: str, constants: Constants) -> StrainModel:

@@ -55,7 +55,8 @@ def with_shear(
         return cycles
     if not abs(settings.shear_ratio) < 1e3:
         raise FatigueError(
-            "--shear-ratio must be below 1000. For pure torsion, give --shear-amplitude."
+            "--shear-ratio must be below 1000. For pure torsion of one amplitude, use "
+            "`life stress --shear-amplitude`."
         )
     factor = math.hypot(1, math.sqrt(3) * constants.enter("shear_ratio", settings.shear_ratio))
     constants.note("von_mises_factor", factor, "derived", source, unit="")
