@@ -33,7 +33,8 @@ def stress(
     from fatiguedb.report.views.stress_lives import stress_view
     from fatiguedb.workflows.lives.stress_lives import stress_life
 
-    loading = loads.loading(file, "stress" if places.nodes is None else None, **vars(shear))
+    usual = "stress" if places.nodes is None else None
+    loading = loads.loading(places.for_loading(file, loads), usual, **vars(shear))
     catalogue = output.catalogue()
     options: dict[str, Any] = vars(method) | {
         "factors": pairs(method.factors, "--factor"),
@@ -70,7 +71,9 @@ def strain(
     from fatiguedb.workflows.lives.strain_lives import strain_life
 
     usual = usual_quantity("strain", vars(method)) if places.nodes is None else None
-    loading = loads.loading(file, usual, strain_amplitude=strain_amplitude)
+    loading = loads.loading(
+        places.for_loading(file, loads), usual, strain_amplitude=strain_amplitude
+    )
     catalogue = output.catalogue()
     levels = (
         [parse_quantity(each, "fraction", "--levels") for each in method.levels.split(",")]

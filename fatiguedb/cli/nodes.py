@@ -1,13 +1,13 @@
 """`--nodes`: one loading at many places."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from fatiguedb.cli.loading import ChannelOptions
+from fatiguedb.cli.loading import ChannelOptions, LoadingOptions
 from fatiguedb.cli.output import Tables
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.life.loading import Loading
@@ -41,6 +41,12 @@ class NodeOptions:
         if self.nodes is None and (given := [name for name, each in vars(self).items() if each]):
             option = f"--{given[0].replace('_', '-')}"
             raise FatigueError(f"{option} goes with --nodes. Add that, or leave it out.")
+
+    def for_loading(self, file: ChannelOptions, loads: LoadingOptions) -> ChannelOptions:
+        """If the table of nodes is the only file, --decimal and --encoding are for it alone."""
+        if self.nodes is not None and loads.blocks is None and loads.history is None:
+            return replace(file, decimal=None, encoding=None)
+        return file
 
     def show_lives(
         self,

@@ -155,8 +155,8 @@ def _stated_units(
     for key, unit in options.units.items():
         if key == "time" and clock is None:
             raise FatigueError(
-                f"--column-unit: {file.name} has no channel of time. Leave that out, and give "
-                "--duration."
+                f"--column-unit: {file.name} has no channel of time. Leave that out; for a life in "
+                "hours, give --duration."
             )
         named = clock if key == "time" else place_named(names, key)
         stated.setdefault(place if named is None else named, unit)

@@ -34,8 +34,8 @@ def amplitudes_and_means(
     ratios = [stress_ratio if r is None else r for r in table.numbers("stress_ratio")]
     if not has_ratio:
         ratios = [None if quantity == "strain" else stress_ratio] * len(ratios)
-    sizes = _checked(table, size, quantity)
-    means, highs, lows = (_checked(table, name, quantity) for name in (mean, high, low))
+    sizes, means, highs, lows = map(table.numbers, (size, mean, high, low))
+    _require_units(table, [size, mean, high, low], quantity)
     table.warn_of_assumed_megapascals([size, mean, *([high, low] if size != high else [low])])
     if size != high:
         table.require_positive(size, sizes)
@@ -65,25 +65,26 @@ def amplitudes_and_means(
     ]
 
 
-def _checked(table: Table, name: str, quantity: str) -> Column:
-    """The column, unless it lacks a unit that it needs."""
-    values = table.numbers(name)
-    if name not in table or table.has_unit(name):
-        return values
-    if quantity in LOADS:
+def _require_units(table: Table, names: list[str], quantity: str) -> None:
+    """A load needs its unit, and so does a strain that is too large to be an absolute one."""
+    bare = table.without_units(names)
+    if bare and quantity in LOADS:
         what, unit = ("force", "kN") if quantity == "load" else ("moment", "Nm")
-        raise FatigueError(
-            f"{table.name}: column {shortened(table.header(name))} has no unit. For a {what} use "
-            f"--column-unit {name}={unit}; for a stress, --map "
-            f"{name.replace(quantity, 'stress')}={table.places[name][0] + 1}."
+        as_stresses = " ".join(
+            f"--map {name.replace(quantity, 'stress')}={table.place(name) + 1}" for name in bare
         )
-    for row, value in zip(table.rows, values, strict=True):
-        if quantity == "strain" and value and abs(value) >= LARGEST_BARE_STRAIN:
-            raise FatigueError(
-                f"{table.at(row, name)}: with no unit, a strain of {value:g} is {value:.0%}. Put "
-                f"the unit in the header, or use --column-unit {name}=% (or microstrain, or mm/mm)."
-            )
-    return values
+        raise FatigueError(
+            f"{table.name}: column {shortened(table.header(bare[0]))} has no unit. For a {what} "
+            f"use --column-unit {table.unit_key(bare)}={unit}; for a stress, {as_stresses}."
+        )
+    for name in bare if quantity == "strain" else ():
+        for row, value in zip(table.rows, table.numbers(name), strict=True):
+            if value and abs(value) >= LARGEST_BARE_STRAIN:
+                raise FatigueError(
+                    f"{table.at(row, name)}: with no unit, a strain of {value:g} is {value:.0%}. "
+                    f"Put the unit in the header, or use --column-unit {table.unit_key(bare)}=% "
+                    "(or microstrain, or mm/mm)."
+                )
 
 
 def _amplitude(

@@ -115,10 +115,10 @@ def _read(
         strain_names = ["strain"] if "strain" in table else []
     elif len(stress_names) == 2 and strain_names == ["strain"]:
         strain_names = []
-    if by_force and not table.has_unit(forces[0]):
+    if by_force and (bare := table.without_units(forces)):
         raise FatigueError(
-            f"{table.name}: column {shortened(table.header(forces[0]))} has no unit. Use "
-            f"--column-unit {forces[0]}=kN."
+            f"{table.name}: column {shortened(table.header(bare[0]))} has no unit. Use "
+            f"--column-unit {table.unit_key(bare)}=kN."
         )
     table.warn_of_assumed_megapascals(stress_names)
     mapped = [name for name in COUNTERS if options.columns.get(name)]
@@ -134,15 +134,13 @@ def _read(
     _drop_gaps(columns, [*clock, *stress_names] + strain_names * (len(stress_names) == 1), table)
     for name in forces if by_force and area else ():
         columns[name] /= 1e6 * (area or 1)
-    for name in strain_names:
-        if (
-            not table.has_unit(name)
-            and np.nanmax(np.abs(columns[name]), initial=0) >= LARGEST_BARE_STRAIN
-        ):
+    bare_strains = table.without_units(strain_names)
+    for name in bare_strains:
+        if np.nanmax(np.abs(columns[name]), initial=0) >= LARGEST_BARE_STRAIN:
             raise FatigueError(
                 f"{table.name}: column {shortened(table.header(name))} has no unit, and is too "
-                f"large for an absolute strain. Use --column-unit {name}=% (or microstrain, or "
-                "mm/mm)."
+                f"large for an absolute strain. Use --column-unit {table.unit_key(bare_strains)}=% "
+                "(or microstrain, or mm/mm)."
             )
     counter = next((columns[name] for name in clock if name != "time"), None)
     if counter is not None:

@@ -14,6 +14,7 @@ from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.rows import skip_option
 from fatiguedb.readers.table import Table
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -83,7 +84,7 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
             raise FatigueError(
                 f"{table.at(row, 'node')}: {shortened(name)} is in row {rows[name]} too. Give "
                 "each node one row. If the rows from here on are another step or part, leave them "
-                f"out with --skip-rows {row.number}-{table.rows[-1].number}."
+                f"out with {skip_option(table.layout.grid, row, table.rows[-1])}."
             )
     header = table.headers[place]
     where = "--node-unit" if unit else f"{table.name}, column {shortened(header)}"

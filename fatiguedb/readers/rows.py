@@ -147,9 +147,9 @@ class Body:
         )
 
 
-def skip_option(grid: Grid, row: Row) -> str:
-    """The option that skips this row, and still those that it skips now."""
-    ranges = (*grid.skipped, range(row.number, row.number + 1))
+def skip_option(grid: Grid, row: Row, last: Row | None = None) -> str:
+    """The option that skips this row, or all up to `last`, and still those that it skips now."""
+    ranges = (*grid.skipped, range(row.number, (last or row).number + 1))
     return "--skip-rows " + ",".join(f"{each[0]}-{each[-1]}" for each in ranges if each)
 
 

@@ -129,7 +129,9 @@ def _read(
     """
     if channels := binary_channels(file):
         if any(each.name or each.interval for each in channels) or len(channels) < 2:
-            raise FatigueError(f"{file.name} is a history, not a PSD. Give it with --history.")
+            raise FatigueError(
+                f"{file.name} is a history, not a PSD. Give it to `life spectral` with --history."
+            )
         refuse_table_options(file, options)
         array = np.array([each.read() for each in channels])
         # A history's channels run along the longer side. There may well be more PSDs than lines.
@@ -182,7 +184,7 @@ def _frequency_place(table: Table) -> int:
     if "time" in table or len(table.headers) < 2:
         raise FatigueError(
             f"{table.name} is no table of frequencies and densities. If it is a history, give it "
-            "with --history; else use --map frequency=COLUMN."
+            "to `life spectral` with --history; else use --map frequency=COLUMN."
         )
     places = (p for p, header in enumerate(table.headers) if not density_unit_in(header))
     with_unit = [p for p in places if any(map(frequency_unit, endings(table.headers[p])))]

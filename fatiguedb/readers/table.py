@@ -111,6 +111,19 @@ class Table(TableHead):
         cells = filterfalse(is_missing, self.cells_at(self.place(name)))
         return bool(self.unit(name)) or not any(_is_bare(c, self.dimension(name)) for c in cells)
 
+    def without_units(self, names: Sequence[str]) -> list[str]:
+        """Those of these columns that the table has, and that state no unit."""
+        return [name for name in dict.fromkeys(names) if name in self and not self.has_unit(name)]
+
+    def unit_key(self, bare: Sequence[str]) -> str:
+        """The name by which --column-unit reaches all these columns, or else the first.
+
+        A unit for the maximum alone would leave the minimum in another unit.
+        """
+        quantity = self.dimension(bare[0])
+        reaches_all = all(quantity in name.split("_") for name in bare)
+        return quantity if bare[1:] and reaches_all else bare[0]
+
     def written_unit(self, name: str) -> Unit | None:
         """The column's unit, or else the one that each of its cells states."""
         if unit := self.unit(name):
@@ -150,10 +163,10 @@ class Table(TableHead):
 
     def warn_of_assumed_megapascals(self, names: Sequence[str]) -> None:
         stresses = [name for name in names if name in self and self.dimension(name) == "stress"]
-        if bare := [name for name in stresses if not self.has_unit(name)]:
+        if bare := self.without_units(stresses):
             message = (
                 f"No unit is given for {some(shortened(self.header(name)) for name in bare)}: "
-                f"read as MPa. If that is wrong, use --column-unit {bare[0]}=ksi."
+                f"read as MPa. If that is wrong, use --column-unit {self.unit_key(bare)}=ksi."
             )
             self.notices.append(Notice("unit-assumed", message))
 

@@ -137,7 +137,8 @@ def read_channel(
 def _on_bare_numbers(name: str, quantity: str, largest: float, wants_warning: bool) -> list[Notice]:
     if quantity == "load":
         raise FatigueError(
-            f"{name} gives no unit, and a force needs one. Use --scale 1kN, or --peak 8kip."
+            f"{name} gives no unit, and a force needs one. Use --scale 1kN, or --peak 8kip. "
+            "If it is a moment, use --scale 1Nm."
         )
     if quantity == "moment":
         raise FatigueError(f"{name} gives no unit, and a moment needs one. Use --scale 1Nm.")
