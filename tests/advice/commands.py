@@ -128,6 +128,7 @@ RANDOM_LIMIT = (
     "life stress --set rfl_beta0=22 --set rfl_beta1=-2 --set rfl_sigma=0.3 "
     "--set rfl_mu_gamma=4 --set rfl_sigma_gamma=0.05"
 )
+MOMENT = "life load --set load_A=1000Nm --set load_B=-0.2"
 STRAIN = "life strain --material man-ten"
 CALIBRATION = "--calibration {1410kip,66.7kip,0.39}"
 SPECTRAL = f"life spectral {CURVE}"
@@ -272,7 +273,7 @@ RECORDS = [
          add("--criterion peak")),
     Case("cycle counter goes back", "reduce restart.csv", add("--map total_cycles={all}"),
          add("--where {bar=B}"),
-         add("--map cycle=").fails("Beside columns that are not read, no header is found.")),
+         add("--map cycle=")),
     Case("cycle counter goes back", "reduce again.csv", add("--map cycle=")),
     Case("Give --area or --diameter", "reduce loads.csv --area 25mm2 --diameter 6mm",
          drop("--diameter").gives("specimens.0.stress_amplitude", 400), drop("--area")),
@@ -303,10 +304,14 @@ LOADINGS = [
     Case("or correct it with --column-unit", f"{STRESS} --history volts.csv",
          add("--scale 2.5MPa").gives("life.cycles", 4**5), add("--peak {200}"),
          add("--column-unit {1=MPa}").gives("life.cycles", 1e5),
-         add("--column-unit {signal=MPa}").fails("The next error asks for stress=UNIT."),
-         add("--column-unit {stress=MPa}").fails("It is ignored, and the same error comes.")),
+         add("--column-unit {signal=MPa}").gives("life.cycles", 1e5),
+         add("--column-unit {stress=MPa}").gives("life.cycles", 1e5)),
     Case("a force needs one", "life load --set load_A=1000kN --set load_B=-0.2 --history bare.csv",
          add("--scale 1kN").gives("life.cycles", 1e5), add("--peak 8kip")),
+    Case("a force needs one", f"{MOMENT} --history bare.csv",
+         add("--scale 1Nm").gives("life.cycles", 1e5)),
+    Case("a moment needs one", f"{MOMENT} --history bare.csv --quantity moment",
+         add("--scale 1Nm").gives("life.cycles", 1e5)),
     Case("so its strain of", f"{STRAIN} --history ones.csv --quantity strain",
          add("--scale 1%"), add("--scale 1microstrain"), add("--peak {0.4%}")),
     Case("Give --scale or --peak", f"{STRESS} --history stress.csv --scale 2 --peak 100",
@@ -322,9 +327,11 @@ LOADINGS = [
     Case("The stress reaches only", f"{STRAIN} --amplitude 0.004",
          add("--quantity {strain}"), add("{--amplitude 0.4%}")),
     Case("The stress reaches only", f"{STRESS} --history tiny.csv",
-         add("--quantity {strain}").fails("A stress life takes no strain.")),
+         add("--scale {25}GPa").gives("life.cycles", 1e5),
+         run("life strain {--material man-ten --history tiny.csv} --quantity strain")
+         .gives("loading.peak", 0.004)),
     Case("The stress reaches only", f"{STRAIN} --history tiny.csv --kf 2",
-         add("--quantity {strain}").fails("The next error is that a strain takes no --kf.")),
+         swap("--kf", "--quantity strain").gives("loading.peak", 0.004)),
     Case("Leave it out, or use a --gate.", f"{STRESS} --history long.npy --wanted-life 10",
          drop("--wanted-life"), add("--gate {5}"), patch=STREAMED),
     Case("Use a line, or a --gate.", f"{RANDOM_LIMIT} --history long.npy",
@@ -415,8 +422,10 @@ STRESS_LIVES = [
     Case("A time needs --duration", f"{STRESS} --history stress.csv --wanted-life 2h "
          "--set fatigue_limit=200", add("--duration {1s}"), add("--wanted-life {1e4cycles}"),
          add("--wanted-life {infinite}")),
-    Case("A time needs --duration", f"{AT_100} --wanted-life 2h",
-         add("--duration {1s}").fails("--duration does not go with --amplitude.")),
+    Case("A time needs a repeat", f"{AT_100} --wanted-life 2h --set fatigue_limit=200",
+         swap("--amplitude", "--blocks {blocks.csv} --duration {1s}"),
+         swap("--amplitude", "--history {stress.csv} --duration {1s}"),
+         add("--wanted-life {1e4cycles}"), add("--wanted-life {infinite}")),
     Case("are for a median line", f"{AT_100} --set scatter=0.2 --reliability 90% "
          "--wanted-life 1e4", drop("--wanted-life"), drop("{--reliability}")),
     Case("count the scatter twice", f"{AT_100} --set scatter=0.2 --reliability 90% "

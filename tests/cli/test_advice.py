@@ -11,11 +11,11 @@ import pytest
 import typer
 
 from fatiguedb.cli import main
-from tests.advice import commands
+from tests.advice import commands, readers
 from tests.advice.source import OPTION, all_advice
 
 # Each module has CASES, and the FILES that they name.
-MODULES = [commands]
+MODULES = [commands, readers]
 CASES = [case for module in MODULES for case in module.CASES]
 
 # A piece of each message that no case can raise, and why.
@@ -114,11 +114,17 @@ def test_advice_works_when_followed(files, case, way, cli, write, monkeypatch, r
         assert found == pytest.approx(expected, rel=1e-4), path
 
 
+def test_the_unit_that_a_warning_advises_reaches_every_stress(cli, write):
+    write("max stress,min stress,cycles\n10,-10,1\n", "blocks.csv")
+    command = f"{commands.STRESS} --blocks blocks.csv"
+    advice = re.search(r"--column-unit \w+=ksi", json.dumps(cli.json(command)))[0]
+    life = cli.json(f"{command} {advice}")["life"]["cycles"]
+    assert life == pytest.approx((100 / readers.KSI) ** 5, rel=1e-4)
+
+
 def advice_to_test():
     exempt = {text for words in EXEMPT for text in claimed_by(words)}
-    advice = all_advice()
-    advice = [a for a in advice if "/readers/" not in a.file]  # DELETE when the readers have cases.
-    return [each for each in advice if each.text not in exempt]
+    return [each for each in all_advice() if each.text not in exempt]
 
 
 @cache
