@@ -8,6 +8,7 @@ closed and ignores letter case: lab files write `Mpa` and `mpa`, and never mean 
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -160,6 +161,7 @@ UNITS = {
 QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.ASCII)
 
 
+@lru_cache(maxsize=1024)
 def _spelling(text: str) -> str:
     text = re.sub(r"(?<![a-zA-Z])mN(?!/)", "millinewton", re.sub(r"^nm$", "nanometre", text))
     text = unicodedata.normalize("NFKC", re.sub("[˚º]", "°", text)).casefold()

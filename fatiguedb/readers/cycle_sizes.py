@@ -37,6 +37,8 @@ def amplitudes_and_means(
     sizes, means, highs, lows = map(table.numbers, (size, mean, high, low))
     _require_units(table, [size, mean, high, low], quantity)
     table.warn_of_assumed_megapascals([size, mean, *([high, low] if size != high else [low])])
+    if quantity == "strain":
+        table.warn_of_mixed_strains([size, mean, high, low])
     if size != high:
         table.require_positive(size, sizes)
         amplitudes = [value and value / (2 if size == span else 1) for value in sizes]

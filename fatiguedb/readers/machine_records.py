@@ -121,6 +121,7 @@ def _read(
             f"--column-unit {table.unit_key(bare)}=kN."
         )
     table.warn_of_assumed_megapascals(stress_names)
+    table.warn_of_mixed_strains(strain_names)
     mapped = [name for name in COUNTERS if options.columns.get(name)]
     clock = [*mapped, *(name for name in (*COUNTERS, "time") if name in table)][:1]
     for name in clock:

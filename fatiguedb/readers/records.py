@@ -170,7 +170,9 @@ class Record:
             if label := self.labels.get(name):
                 column = np.array([label(text or "") for text in table.texts(name)], dtype=float)
             else:
-                cells = ["" if str(c).casefold() in self.blanks else c for c in table.cells(name)]
+                cells = table.cells(name)
+                if self.blanks:
+                    cells = ["" if str(c).casefold() in self.blanks else c for c in cells]
                 column = np.array(table.numbers(name, cells), dtype=float)
             if name not in self._may_lack and np.isnan(column).any():
                 row = table.rows[int(np.isnan(column).argmax())]

@@ -15,6 +15,7 @@ from fitting.messages import Notice
 SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?|std\.? ?dev\.?:?")
 NO_NUMBER = re.compile(r"(?i)[-+]?(nan|inf)|n/a|#.*")
 REPEATED_TITLE, REPEATED_HEADER = "a repeated title", "a repeated header"
+IN_TITLE = "part of the title"
 
 
 class Body:
@@ -50,7 +51,9 @@ class Body:
         noted: list[int] = []
         skipped, outside = self._unseen(grid, rows), self._outside_the_table(rows)
         for row in rows:
-            if reason := self.reason_to_skip(row, outside.get(row.number)):
+            if self._is_plainly_data(row):
+                kept.append(row)
+            elif reason := self.reason_to_skip(row, outside.get(row.number)):
                 skipped.setdefault(reason, []).append(row.number)
             elif not row.comment:
                 row, note = self.tidied(grid, row)
@@ -62,11 +65,16 @@ class Body:
                 kept.append(row)
         return kept, [*_notices(grid, skipped, noted), *grid.notices()]
 
+    def _is_plainly_data(self, row: Row) -> bool:
+        """A short cut for a long sheet: a number in each column, after a row of data."""
+        is_in_table = not (self._follows_title or self.is_outside)
+        return is_in_table and [*map(type, row.cells)] == [float] * self.shape.width
+
     def _unseen(self, grid: Grid, rows: list[Row]) -> dict[str, list[int]]:
         """Rows that are not among these, and that could have been data."""
         layout, unseen = self.layout, {}
         if grid is layout.grid and layout.rows_above:
-            unseen["part of the title"] = layout.rows_above
+            unseen[IN_TITLE] = layout.rows_above
         if self.shape.width == 1:
             before = [] if grid is layout.grid else [grid.first_line - 1]
             numbers = pairwise([*before, *(row.number for row in rows)])

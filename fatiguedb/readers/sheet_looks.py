@@ -5,6 +5,7 @@ The quick reader of values gives none of these.
 
 import io
 import posixpath
+import struct
 import zipfile
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
@@ -14,6 +15,10 @@ from fatiguedb.readers.number_formats import BUILT_IN, changes_meaning
 
 WORKBOOK_PART = "xl/workbook.xml"
 MOST_SHEET_COLUMNS = 2**14
+# The kinds of record in an xls sheet that matter here, and their flags.
+START, END, ROW, COLUMNS, RUN_OF_NUMBERS = 0x809, 0x0A, 0x208, 0x7D, 0xBD
+NUMBER_RECORDS = {0x203, 0x27E, 0x06, RUN_OF_NUMBERS}
+HIDDEN_ROW, HIDDEN_COLUMNS = 0x20, 0x01
 
 
 @dataclass
@@ -116,7 +121,6 @@ def xls_looks(data: bytes, sheets: list[str]) -> dict[str, Looks]:
         file_contents=data,
         formatting_info=True,
         on_demand=True,
-        ragged_rows=True,
         ignore_workbook_corruption=True,
         logfile=io.StringIO(),
     )
@@ -126,17 +130,33 @@ def xls_looks(data: bytes, sheets: list[str]) -> dict[str, Looks]:
         for number, each in enumerate(book.xf_list)
         if changes_meaning(code := codes.get(each.format_key, ""))
     }
-    found = {}
-    for name in set(sheets) & set(book.sheet_names()):
-        sheet = book.sheet_by_name(name)
-        found[name] = Looks(
-            {
-                (row, column): styles[style]
-                for row in range(sheet.nrows if styles else 0)
-                for column in range(sheet.row_len(row))
-                if (style := sheet.cell_xf_index(row, column)) in styles
-            },
-            {row for row, info in sheet.rowinfo_map.items() if info.hidden},
-            {column for column, info in sheet.colinfo_map.items() if info.hidden},
-        )
-    return found
+    # xlrd does not publish where each sheet starts, and would take long over all its cells.
+    starts = zip(book.sheet_names(), book._sh_abs_posn, strict=True)
+    return {name: _xls_sheet(book.mem, start, styles) for name, start in starts if name in sheets}
+
+
+def _xls_sheet(stream: bytes, place: int, styles: dict[int, str]) -> Looks:
+    """One pass over a sheet's records. A chart within it has its own start and end."""
+    looks, depth = Looks(), 0
+    while True:
+        kind, length = struct.unpack_from("<HH", stream, place)
+        start, place = place + 4, place + 4 + length
+        if kind in NUMBER_RECORDS:
+            if styles and depth == 1:
+                row, first = struct.unpack_from("<HH", stream, start)
+                for count in range(length // 6 - 1 if kind == RUN_OF_NUMBERS else 1):
+                    (style,) = struct.unpack_from("<H", stream, start + 4 + 6 * count)
+                    if style in styles:
+                        looks.formats[row, first + count] = styles[style]
+        elif kind == ROW:
+            row, flags = struct.unpack_from("<H10xH", stream, start)
+            if flags & HIDDEN_ROW:
+                looks.hidden_rows.add(row)
+        elif kind == COLUMNS:
+            first, last, flags = struct.unpack_from("<HH4xH", stream, start)
+            if flags & HIDDEN_COLUMNS:
+                looks.hidden_columns.update(range(first, min(last + 1, MOST_SHEET_COLUMNS)))
+        elif kind in (START, END):
+            depth += 1 if kind == START else -1
+            if depth <= 0:
+                return looks

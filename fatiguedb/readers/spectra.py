@@ -17,6 +17,7 @@ from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary
 from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
+from fatiguedb.readers.rows import IN_TITLE
 from fatiguedb.readers.spectral_units import (
     HERTZ,
     RADIANS,
@@ -169,6 +170,9 @@ def _settle_title(table: Table) -> str:
         table.headers[:], table.rows = first, table.rows[1:]
     while lines and len(lines[-1]) == len(table.headers) and any(map(_is_frequency, lines[-1])):
         table.headers[:] = map(str.strip, map("{} {}".format, lines.pop(), table.headers))
+    in_header = {row.number for row in table.layout.title_rows[len(lines) :]}
+    if in_header.issuperset(table.layout.rows_above):
+        table.notices[:] = [each for each in table.notices if IN_TITLE not in each.message]
     return " ".join(cell for line in lines for cell in line)
 
 

@@ -170,6 +170,18 @@ class Table(TableHead):
             )
             self.notices.append(Notice("unit-assumed", message))
 
+    def warn_of_mixed_strains(self, names: Sequence[str]) -> None:
+        """A strain with no unit is absolute, which is unlikely beside one in percent."""
+        units = (self.unit(name) for name in names if name in self)
+        scaled = next((unit for unit in units if unit and unit.factor != 1), None)
+        bare = [name for name in self.without_units(names) if any(self.numbers(name))]
+        if scaled and bare:
+            message = (
+                f"No unit is given for {shortened(self.header(bare[0]))}: read as absolute. If it "
+                f"is like the other strains, use --column-unit strain={scaled.name}."
+            )
+            self.notices.append(Notice("unit-assumed", message))
+
     def warn_of_assumed_celsius(self, temperatures: Sequence[float | None]) -> None:
         hottest = max(filter(None, temperatures), default=0)
         if hottest > WARMEST_ROOM and not self.has_unit("temperature"):
@@ -232,7 +244,7 @@ class Table(TableHead):
         doubtful = [
             (row, str(cell))
             for row, cell in zip(self.rows, cells, strict=True)
-            if read_number(cell, ".") != read_number(cell, ",")
+            if isinstance(cell, str) and read_number(cell, ".") != read_number(cell, ",")
         ]
         if not doubtful:
             return "."
@@ -261,6 +273,8 @@ class Table(TableHead):
     def _number(
         self, row: Row, name: str, cell: str | float, mark: str, unit: Unit
     ) -> float | None:
+        if isinstance(cell, float) and math.isfinite(converted := unit.to_internal(cell)):
+            return converted
         if is_missing(cell):
             return None
         value, suffix = read_number(cell, mark) or (math.nan, "")

@@ -184,9 +184,10 @@ def _unit_under(table: Table, place: int) -> str | None:
 
 def _unit_beside(table: Table, place: int) -> str | None:
     """In `10 ksi`, the space has put the unit into a column of its own."""
+    if "".join(table.headers[place + 1 : place + 2]):
+        return None
     texts = {str(cell) for cell in table.cells_at(place + 1)} - {""}
-    quantities = {*map(quantity_of_unit, texts)}
-    if "".join(table.headers[place + 1 : place + 2]) or len(quantities) != 1 or None in quantities:
+    if not all(map(quantity_of_unit, texts)) or len({*map(quantity_of_unit, texts)}) != 1:
         return None
     if len({find_unit(text, quantity_of_unit(text) or "") for text in texts}) > 1:
         raise FatigueError(

@@ -250,3 +250,11 @@ def test_a_condition_that_leaves_nothing_out_is_named():
 )
 def test_blocks_with_two_counts(header, cells, count):
     assert blocks(f"Range (MPa),{header}\n200,{cells}\n")[1].tolist() == [[100, 0, count]]
+
+
+def test_a_bare_strain_beside_one_in_percent_is_named():
+    table = "Max strain (%),Min strain,Nf\n0.5,-0.04,9000\n0.4,-0.03,20000\n"
+    assert "unit-assumed" in codes(read(table).notices)
+    mended = read(table, units={"strain": "%"})
+    assert mended.series.specimens[0].strain_amplitude == pytest.approx(0.0027)
+    assert not mended.notices
