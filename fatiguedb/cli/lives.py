@@ -105,11 +105,13 @@ def load(
 ) -> None:
     """The life by a component's own load-life curve, from forces or moments."""
     from fatiguedb.report.views.stress_lives import stress_view
+    from fatiguedb.workflows.lives.constants import Constants
+    from fatiguedb.workflows.lives.sn_constants import load_quantity
     from fatiguedb.workflows.lives.stress_lives import load_life
 
-    loading, catalogue = loads.loading(file, "load"), output.catalogue()
-    prediction = load_life(
-        properties.taken_from(catalogue), loading, catalogue=catalogue, **vars(miner)
-    )
+    catalogue = output.catalogue()
+    material = properties.taken_from(catalogue)
+    loading = loads.loading(file, load_quantity(Constants(material)))
+    prediction = load_life(material, loading, catalogue=catalogue, **vars(miner))
     write_table(output, prediction.cycles, prediction.parts)
     output.show(prediction, stress_view)

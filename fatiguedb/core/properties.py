@@ -185,14 +185,24 @@ def _parse_coefficient(name: str, entered: Mapping[str, str | float]) -> float:
     return number * coefficient_unit(name, m, rate, intensity, place)
 
 
+def named_properties(entered: Mapping[str, str | float]) -> dict[str, str | float]:
+    """What a user typed, under the table's names.
+
+    >>> named_properties({"UTS": 600, "load_A": "2kNm"})
+    {'uts': 600, 'moment_A': '2kNm'}
+    """
+    named = {property_named(name, "--set"): given for name, given in entered.items()}
+    if dimension_of(str(named.get("load_A", 0)), ("moment",), "--set load_A"):
+        named["moment_A"] = named.pop("load_A")
+    return named
+
+
 def parse_properties(entered: Mapping[str, str | float]) -> dict[str, float]:
     """
     >>> parse_properties({"e": "200GPa", "b": -0.1})
     {'E': 200000.0, 'b': -0.1}
     """
-    named = {property_named(name, "--set"): given for name, given in entered.items()}
-    if dimension_of(str(named.get("load_A", 0)), ("moment",), "--set load_A"):
-        named["moment_A"] = named.pop("load_A")
+    named = named_properties(entered)
     return {
         name: _parse_coefficient(name, named)
         if name in GROWTH_COEFFICIENTS

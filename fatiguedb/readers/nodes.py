@@ -8,7 +8,7 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import InputFile
-from fatiguedb.core.units import QUANTITIES, Unit, find_unit
+from fatiguedb.core.units import LOADS, QUANTITIES, Unit, find_unit
 from fatiguedb.readers.files import FileLike, open_input
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
 from fatiguedb.readers.limits import LARGEST_TABLE
@@ -135,10 +135,11 @@ def _loads_named(table: Table) -> Iterator[str]:
     titles = (" ".join(map(cell_text, row.cells)) for row in table.layout.title_rows)
     for text in (*titles, *table.headers):
         for match in re.finditer(r"(?:\d[\d.,]*|/|\bper\b)\s*([^\W\d_]+)", text):
-            if find_unit(match[1], "load"):
+            if any(find_unit(match[1], each) for each in LOADS):
                 yield shortened(match[0].strip("/"))
     for header in table.headers:
-        if re.search(r"(?i)load|force", header) and unit_in(header, "load"):
+        has_unit = any(unit_in(header, each) for each in LOADS)
+        if has_unit and re.search(r"(?i)load|force|moment|torque", header):
             yield shortened(header)
 
 

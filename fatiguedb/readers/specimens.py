@@ -178,7 +178,7 @@ def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]
     _forget_unmeasured_strains(table)
     for quantity in QUANTITIES:
         # Beside stresses or strains, the machine's load is only a record of the test.
-        if quantity in LOADS and sizes:
+        if quantity in LOADS and any(any(amplitudes) for amplitudes, _ in sizes.values()):
             break
         # In a strain-controlled test, R is the strain's ratio.
         has_strain = any("strain" in name for name in table.places)

@@ -143,7 +143,8 @@ class Run:
                     named = self.rows[row].options.items()
                     options = {source if n == "loading" else n: text for n, text in named}
                     self._update(row, options=options)
-                job, loading = plan.job(file, source), f"{source} {request.loading_key()}"
+                job = plan.job(file, source)
+                loading = f"{source} {request.loading_key(plan.material)}"
                 if job.mark not in self.waiting:
                     jobs[job.mark] = job, loading
                 self.waiting.setdefault(job.mark, ([], file))[0].append(row)

@@ -65,7 +65,7 @@ class Outcome:
 def load(file: InputFile | None, job: Job) -> Loaded:
     given = {**job.request.given, **({job.source: file} if job.source else {})}
     try:
-        loading = replace(job.request, given=given).loading()
+        loading = replace(job.request, given=given).loading(job.material)
     except Exception as error:
         return Loaded(explained(error))
     return Loaded(replace(loading, memo={}) if isinstance(loading, History) else loading)

@@ -11,7 +11,13 @@ from fatiguedb.catalogue.materials import require_material
 from fatiguedb.catalogue.sets import add_set, copy_specimen_links, find_set, source_of_set
 from fatiguedb.catalogue.sets import set_id as id_of
 from fatiguedb.core.errors import FatigueError, some
-from fatiguedb.core.properties import KINDS, parse_properties, property_named
+from fatiguedb.core.properties import (
+    KINDS,
+    LOAD_COEFFICIENTS,
+    named_properties,
+    parse_properties,
+    property_named,
+)
 from fatiguedb.core.records import NewSet, PropertySet, Source
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.workflows.curation.checking import check_set
@@ -76,7 +82,7 @@ def _revised(parent: PropertySet, changes: Changes, source: Source) -> tuple[New
         for name in KINDS[parent.kind]
         if fingerprint(values.get(name)) != fingerprint(parent.values.get(name))
     ]
-    typed = {property_named(name, "--set"): str(text) for name, text in changes.values.items()}
+    typed = {name: str(text) for name, text in named_properties(changes.values).items()}
     given = {name: text for name, text in parent.given.items() if name not in changed} | typed
     new = replace(
         old,
@@ -119,6 +125,9 @@ def _values(parent: PropertySet, changes: Changes) -> dict[str, float]:
         )
     if absent := sorted(unset - (set(parent.values) - set(entered))):
         raise FatigueError(f"--unset: {absent[0]} is not in {parent.id}, or is also set.")
+    if entered.keys() & LOAD_COEFFICIENTS.values():
+        # A curve is for forces or for moments.
+        unset |= {*LOAD_COEFFICIENTS.values()} - entered.keys()
     values = {n: v for n, v in (parent.values | entered).items() if n not in unset}
     if not values:
         raise FatigueError("That leaves no value. Withdraw the set instead.")

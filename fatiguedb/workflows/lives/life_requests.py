@@ -7,10 +7,11 @@ from typing import Any
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.life.loading import Loading
 from fatiguedb.workflows.flat_options import Option, Pairs, Text, Texts, build, options_of
-from fatiguedb.workflows.lives.constants import MaterialLike
+from fatiguedb.workflows.lives.constants import Constants, MaterialLike
 from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
 from fatiguedb.workflows.lives.loading_requests import SHEAR, LoadingRequest, usual_quantity
 from fatiguedb.workflows.lives.predictions import Prediction
+from fatiguedb.workflows.lives.sn_constants import load_quantity
 
 
 def life_options(kind: str, file: Any = Text) -> dict[str, Option]:
@@ -39,16 +40,20 @@ class LifeRequest:
         keys, entered = self.given.get("material"), self.given.get("set", {})
         return catalogue.material(*keys, **entered) if keys else entered
 
-    def loading(self) -> Loading:
+    def loading(self, material: MaterialLike) -> Loading:
         request = build(_loading_request(self.kind), self.given)
         if self.kind == "spectral":
             return request.spectrum()
-        return request.loading(usual_quantity(self.kind, self.given))
+        return request.loading(self._usual(material))
 
-    def loading_key(self) -> str:
+    def loading_key(self, material: MaterialLike) -> str:
         """Alike for requests that make the same loading of the same file."""
-        usual = usual_quantity(self.kind, self.given)
-        return repr((build(_loading_request(self.kind), self.given), usual))
+        return repr((build(_loading_request(self.kind), self.given), self._usual(material)))
+
+    def _usual(self, material: MaterialLike) -> str | None:
+        if self.kind == "load":
+            return load_quantity(Constants(material))
+        return usual_quantity(self.kind, self.given)
 
     def options(self) -> dict[str, Any]:
         settings = build(LIFE_KINDS[self.kind].options, self.given)
@@ -64,7 +69,7 @@ class LifeRequest:
         if versus := self.given.get("versus"):
             options["versus"] = [*map(catalogue.material, versus)]
         return LIFE_KINDS[self.kind].function(
-            material, self.loading(), catalogue=catalogue, **options
+            material, self.loading(material), catalogue=catalogue, **options
         )
 
 

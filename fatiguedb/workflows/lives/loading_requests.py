@@ -121,13 +121,12 @@ class LoadingRequest:
 
 
 def usual_quantity(kind: str, options: Mapping[str, Any]) -> str | None:
-    """What bare numbers are, for this kind of life with these options. None if it must be said."""
+    """What bare numbers are, for this kind of life with these options. None if it must be said.
+
+    A load life is not asked about: its curve tells forces from moments.
+    """
     geometry = options.get("geometry")
-    if (
-        kind == "load"
-        or options.get("calibration")
-        or (geometry and shape_named(geometry).needs_force)
-    ):
+    if options.get("calibration") or (geometry and shape_named(geometry).needs_force):
         return "load"
     has_notch = options.get("kf") is not None or options.get("kt") is not None
     return "stress" if kind != "strain" or has_notch else None

@@ -204,8 +204,7 @@ def load_blocks(
     is_restated = bool(channel.scaled_to or channel.peak)
     stated, assumed = (None, None) if is_restated else (channel.quantity, usual)
     read = read_blocks(file, channel.reading, stated, assumed if assumed in LOADS else None)
-    scaled_load = usual if usual in LOADS and read.quantity not in LOADS else None
-    quantity = channel.scaled_to or channel.quantity or scaled_load or read.quantity or usual
+    quantity = channel.scaled_to or channel.quantity or read.quantity or usual
     amplitudes, means = np.array(read.amplitudes), np.array(read.means)
     units = [
         each.unit
