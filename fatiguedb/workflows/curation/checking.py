@@ -8,13 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from sqlmodel import col, select
+from sqlmodel import select
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.identity import split_id
 from fatiguedb.catalogue.series import failures_by_series
 from fatiguedb.catalogue.sets import load_sets
-from fatiguedb.catalogue.tables import MaterialRow, SetRow
+from fatiguedb.catalogue.tables import MaterialRow
 from fatiguedb.core.audit import tally
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.families import family_of
@@ -71,12 +71,13 @@ def check(
     """
     if subject is None:
         with catalogue.reading() as session:
-            sets = load_sets(session, col(SetRow.status) != "withdrawn")
+            sets = load_sets(session)
             families = {
                 each.key: family_of(each.family, each.name, each.condition)
                 for each in session.exec(select(MaterialRow))
             }
             stops = _about_stops(failures_by_series(session), sets)
+        sets = tuple(each for each in sets if each.status != "withdrawn")
         return _result("the catalogue", _check_stored(sets, families), count_all, warnings=stops)
     if is_file(subject):
         return _check_file(catalogue, subject, ReadOptions(**reading))
@@ -100,15 +101,21 @@ def check(
 def _about_stops(
     failures: Mapping[str, Sequence[float]], sets: Sequence[PropertySet]
 ) -> tuple[Notice, ...]:
-    """The series whose failures end together, as run-outs do that were not read as such."""
+    """The series whose failures end together, as run-outs do that were not read as such.
+
+    A series cannot be removed, so it is let be once all of its fits are out of use.
+    """
     notices = []
     for id, lives in failures.items():
-        if stop := likely_stop(lives):
-            fitted = [each.id for each in sets if each.series == id and each.status in LIVE]
-            resting = f" Fitted to it: {some(fitted)}." if fitted else ""
+        if not (stop := likely_stop(lives)):
+            continue
+        fits = [each for each in sets if each.series == id]
+        live = [each.id for each in fits if each.status in LIVE]
+        if live or not fits:
+            withdraw = f", and withdraw {some(live)}" if live else ""
             message = (
-                f"{id} holds as failures {stop}.{resting} If they are run-outs, fit its file "
-                f"again with --runout-at {stop.limit:.15g}."
+                f"{id} holds as failures {stop}. If they are run-outs, fit its file again with "
+                f"--runout-at {stop.limit:.15g}{withdraw}."
             )
             notices.append(Notice("unmarked-runouts", message))
     return tuple(notices)

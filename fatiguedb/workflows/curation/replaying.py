@@ -111,6 +111,8 @@ def stored_loading(stored: StoredPrediction, file: InputFile | None) -> Loading:
     read = (load_history if is_history else load_blocks)(file, channel, quantity)
     if _had_bare_time_step(plain, read):
         del settings["duration"]
+    # The stored quantity is only for a file that does not state its own.
+    del settings["quantity"]
     return replace(read, **settings)
 
 

@@ -124,6 +124,8 @@ def _about_input(
         return
     sizes = {name: each for name, each in before.items() if name != "origin"}
     changes = [*_differences(sizes, again.to_dict()["loading"], "")] if again else []
+    if before.get("quantity") not in (None, loading.quantity):
+        changes.append(f"it was a {before['quantity']}, and is now a {loading.quantity}")
     then, now = (
         before["origin"]["columns"],
         to_plain(loading.origin.columns if loading.origin else ()),
@@ -241,18 +243,25 @@ def _affected(
     }
     if new is None:
         return Affected(**known, life=life)
+    file = None
     try:
         file = input_of(catalogue, stored)
         again = replay(catalogue, stored, file, {old.id: new})
     except (FatigueError, FitError) as error:
-        return Affected(**known, life=life, error=str(error))
+        return Affected(**known, life=life, error=_reread(stored, file, None) or str(error))
     # The ratio would mix the effect of the set with that of the reading.
-    notices = _about_input(stored, file, again, differs=False)
-    if reread := next((each for each in notices if each.code == REREAD), None):
-        return Affected(**known, life=life, error=reread.message)
+    if reread := _reread(stored, file, again):
+        return Affected(**known, life=life, error=reread)
     changed = again.life
     ratio = changed.cycles / life.cycles if changed.cycles is not None and life.cycles else None
     return Affected(**known, life=life, new_life=changed, ratio=ratio)
+
+
+def _reread(
+    stored: StoredPrediction, file: InputFile | None, again: Prediction | None
+) -> str | None:
+    notices = _about_input(stored, file, again, differs=False)
+    return next((each.message for each in notices if each.code == REREAD), None)
 
 
 def _differences(before: Any, now: Any, place: str) -> Iterator[str]:
