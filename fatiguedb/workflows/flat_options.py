@@ -66,7 +66,9 @@ Numbers = Annotated[
 Pairs = Annotated[dict[Text, Text], Short, pydantic.BeforeValidator(_pairs)]
 # As pairs, or as texts such as R>=0.
 Conditions = Annotated[
-    Annotated[dict[Text, Text], Short] | Annotated[list[Text], Short],
+    Annotated[dict[Text, Text], Short, pydantic.Tag("pairs")]
+    | Annotated[list[Text], Short, pydantic.Tag("list")],
+    pydantic.Discriminator(lambda given: "pairs" if isinstance(given, dict) else "list"),
     pydantic.BeforeValidator(_items),
 ]
 Whole = Annotated[int, pydantic.Field(ge=0, lt=2**31)]

@@ -93,6 +93,19 @@ def test_the_kind_follows_the_corrected_columns_and_stray_fields_stay(api):
     assert (page.sent["E"], page.sent["width"]) == ("9", "5mm")
 
 
+def test_remarks_that_are_not_read_mark_no_runout(api, root):
+    first = fitted(api, pasted=(root / "tests/readers/cases/remarks.csv").read_text())
+    assert "(6 specimens, with 1 run-out)" in first.text
+    unread = first.again(read_4="-")
+    assert "(6 specimens)" in unread.text
+    assert "(6 specimens, with 1 run-out)" in unread.again(read_4="").text
+
+
+def test_rows_are_chosen_on_the_fit_page(api):
+    page = fitted(api, pasted=f"Sa,Nf\n1,1\n{TESTS}", skip_rows="2", where="Sa>35; Sa!=60")
+    assert "(3 specimens" in page.text
+
+
 def test_a_table_on_its_side_is_refused(api):
     assert fitted(api, pasted="1," * 300 + "1\n" + "2," * 300 + "2\n").status == 413
 

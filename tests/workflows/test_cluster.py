@@ -1,5 +1,7 @@
 """Batches on a real Dask cluster, on this machine's loopback."""
 
+import gzip
+import hashlib
 import os
 import pickle
 import socket
@@ -85,6 +87,17 @@ def test_with_a_worker_killed_the_lives_are_those_of_one_core(cluster, catalogue
     assert lives(batch) == lives(alone)
     assert (batch.stored, batch.failed, count_stored(catalogue)) == (36, 1, 36)
     assert fdb.trace(catalogue, batch.jobs[0].id).input.name == "0.npy"
+
+
+def test_a_packed_file_has_one_checksum_on_a_cluster_too(cluster, catalogue, write):
+    local, _, add_workers = cluster
+    add_workers(1)
+    packed = write(gzip.compress(b"Stress (MPa)\n250\n-250\n"), "a.csv.gz").read_bytes()
+    table = write("kind,material,history\nstress,man-ten,a.csv.gz")
+    [job] = fdb.run_batch(catalogue, table, scheduler=local.scheduler_address).jobs
+    traced = fdb.trace(catalogue, job.id)
+    assert traced.input.sha256 == hashlib.sha256(packed).hexdigest()
+    assert traced.prediction["loading"]["origin"]["sha256"] == traced.input.sha256
 
 
 def test_a_loading_takes_its_counts_to_another_worker(starter, tmp_path, monkeypatch):

@@ -72,7 +72,7 @@ def on_cluster(lots: Iterator[Lot], client: Any) -> Generator[Outcome, None, Non
             if lot.file is not file:
                 # As a task, not scattered: the scheduler can then send it again.
                 file = lot.file
-                sent = file and submit(SharedFile, file.name, file.data)
+                sent = file and submit(SharedFile, file.name, file.data, file.packed)
             loaded = submit(
                 load_and_count, sent, lot.jobs[0], [*{j.request.kind for j in lot.jobs}]
             )
