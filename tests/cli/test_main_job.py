@@ -1,6 +1,10 @@
+import hashlib
 import sqlite3
 
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import optimize, stats
 
 from tests.helpers import SAE_1137, SN_26, codes, shown
 
@@ -90,3 +94,40 @@ def test_the_demo_runs_twice_in_its_own_catalogue(cli, catalogue, tmp_path):
     )
     assert (tmp_path / "shown" / "report.html").read_text("utf-8").count("<img") >= 6
     assert catalogue.path.read_bytes() == before
+
+
+def test_a_real_series_goes_on_to_a_traced_life(cli, reference):
+    file = reference / "campaigns" / "sn_with_runouts.txt"
+    rows = [line.split() for line in file.read_text().splitlines()]
+    stress, cycles = np.array([row[:2] for row in rows], dtype=float).T
+    runout = np.array([row[2:] == ["RO"] for row in rows])
+
+    def unlikeliness(trial):
+        at_300, slope, scatter = trial
+        lives = stats.norm(at_300 + slope * np.log10(stress / 300), abs(scatter))
+        logs = np.log10(cycles)
+        return -np.where(runout, lives.logsf(logs), lives.logpdf(logs)).sum()
+
+    best = optimize.minimize(unlikeliness, [4, -10, 0.5])
+    named = "--map stress_amplitude=1 --map cycles=2"
+    saved = cli.json(f"fit sn {named} --save --material real --source Lab", file)["saved"]
+    life = cli.json("life stress --material real --amplitude 300")
+    assert life["life"]["cycles"] == pytest.approx(10 ** best.x[0], rel=1e-3)
+    traced = cli("trace", life["id"]).out
+    assert saved in traced
+    assert hashlib.sha256(file.read_bytes()).hexdigest() in traced
+    assert traced.count(" run-out\n") == runout.sum() > 0
+
+
+def test_one_alloy_at_one_temperature_of_a_real_campaign(cli, reference):
+    file = reference / "campaigns" / "nickel_strain_life.txt"
+    table = pd.read_csv(file, sep="\t", skiprows=8, usecols=range(5), encoding="latin-1")
+    table.columns = ["percent", "kelvin", "cycles", "number", "alloy"]
+    chosen = table[(table.alloy == "A") & (table.kelvin == 293.15)]
+    options = "--where material=A --where temperature=293.15"
+    options += " --column-unit strain=% --column-unit temperature=K"
+    specimens = pd.DataFrame(cli.json(f"fit strain-life {options}", file)["specimens"])
+    assert [*specimens.strain_amplitude] == pytest.approx([*chosen.percent / 100])
+    assert [*specimens.cycles] == [*chosen.cycles]
+    cli.json(f"import tests {options} --material real --source Lab", file)
+    assert cli.json("show real")["series"][0]["conditions"]["temperature"] == pytest.approx(20)
