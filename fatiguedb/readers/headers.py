@@ -89,9 +89,11 @@ class Vocabulary:
         """The unit of a header whose words add nothing to it, such as `Applied (MPa)`."""
         header = _plain(header[:LONGEST_HEADER])
         for name, unit in (("", header), *_splits(header)):
+            is_symbol = dimension == "temperature" and name.strip() == "T"
             # A lone C may be carbon.
-            is_sure = len(unit) > 1 or (unit and (header.endswith((")", "]")) or name == "T"))
-            if is_sure and find_unit(unit, dimension) and _words(self, name, True) == frozenset():
+            is_sure = len(unit) > 1 or (unit and (header.endswith((")", "]")) or is_symbol))
+            adds_nothing = is_symbol or _words(self, name, True) == frozenset()
+            if is_sure and adds_nothing and find_unit(unit, dimension):
                 return unit
         return None
 

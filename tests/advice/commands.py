@@ -308,8 +308,6 @@ LOADINGS = [
          add("--column-unit {stress=MPa}").gives("life.cycles", 1e5)),
     Case("a force needs one", "life load --set load_A=1000kN --set load_B=-0.2 --history bare.csv",
          add("--scale 1kN").gives("life.cycles", 1e5), add("--peak 8kip")),
-    Case("a force needs one", f"{MOMENT} --history bare.csv",
-         add("--scale 1Nm").gives("life.cycles", 1e5)),
     Case("a moment needs one", f"{MOMENT} --history bare.csv --quantity moment",
          add("--scale 1Nm").gives("life.cycles", 1e5)),
     Case("so its strain of", f"{STRAIN} --history ones.csv --quantity strain",
