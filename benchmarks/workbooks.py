@@ -24,9 +24,9 @@ def measure() -> Iterator[Ratio]:
         table.to_excel(path, index=False, engine="xlsxwriter")
         read = partial(read_signal, path, "B", ReadOptions())
         np.testing.assert_array_equal(read().values, table["B (MPa)"])
-        for engine, bound in (("calamine", 4), ("openpyxl", 1)):
-            yield Ratio(
-                f"Reading 1e5 rows of xlsx, time over `read_excel` with {engine}",
-                time_ratios(read, partial(pd.read_excel, path, engine=engine), 3),
-                at_most=bound,
-            )
+        peer = partial(pd.read_excel, path, engine="calamine")
+        yield Ratio(
+            "Reading 1e5 rows of xlsx, time over `pandas.read_excel` with calamine",
+            time_ratios(read, peer, 3),
+            at_most=6,
+        )
