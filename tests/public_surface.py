@@ -4,12 +4,8 @@ It never drops a name: what a release offered stays.
 """
 
 import inspect
-import io
-import json
 import re
-import tempfile
 from collections import defaultdict
-from contextlib import chdir, redirect_stdout
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -18,36 +14,13 @@ from typer.main import get_command
 import fatiguedb
 import fitting
 from docs.write_commands import commands
-from fatiguedb.cli.main import build, main
-from fatiguedb.web.routes import OPERATIONS
+from fatiguedb.cli.main import build
+from fatiguedb.web.openapi import openapi_document
 from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
-from tests.story import FILES, STORY, arguments_of
+from tests.golden.record import recorded_routes
+from tests.story import told
 
 RECORD = Path(__file__).with_suffix(".txt")
-MORE_FILES = {
-    "jobs.csv": "kind,material,amplitude\nstress,aisi-4340,600\n",
-    "nodes.csv": "Node,Factor\n1,0.5\n2,0.4\n",
-}
-# What the story leaves out.
-MORE_COMMANDS = [
-    "life strain --material man-ten --strain-amplitude 0.4% --method all",
-    "life strain --material man-ten --amplitude 200 --kf 2 --sensitivity --levels 0.5,1 "
-    "--versus rqc-100",
-    "life stress --material aisi-4340 --amplitude 600 --wanted-life 1e4cycles",
-    "life stress --material aisi-4340 --amplitude 600 --set scatter=0.2 --reliability 90%",
-    "life stress --material man-ten --history road.csv --nodes nodes.csv",
-    "life spectral --material aisi-4340 --breakpoints 20:1,80:4 --rms 150 --method all",
-    "count road.csv --method all",
-    "regenerate road.csv",
-    "simulate --breakpoints 20:1,80:4 --duration 2s",
-    "batch jobs.csv",
-    "export man-ten --format csv",
-    "token add lab",
-    "token list",
-    "token revoke lab",
-    "backup copy.sqlite",
-    "restore copy.sqlite --db restored.sqlite",
-]
 
 
 def surface():
@@ -89,23 +62,17 @@ def _commands():
 
 
 def _routes():
-    for route, each in OPERATIONS.items():
-        yield f"route {route.replace(':path', '')}", each.options
+    for route, each in recorded_routes(openapi_document()).items():
+        if route != "GET /health":
+            yield f"route {route.replace('/api/v1', '')}", each["options"]
 
 
 def _json():
-    lines = [[*words.split(), *arguments_of(options)] for _, words, options in STORY]
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for name, text in (FILES | MORE_FILES).items():
-            Path(name).write_text(text, "utf-8")
-        known = [name for name, _ in commands(get_command(build()))]
-        for words in (*lines, *map(str.split, MORE_COMMANDS)):
-            with redirect_stdout(
-                io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
-            ) as printed:
-                main([*words, "--json", *["--db", "catalogue.sqlite"] * ("--db" not in words)])
-            name = " ".join(words[:2]) if " ".join(words[:2]) in known else words[0]
-            yield from _keys(json.loads(printed.buffer.getvalue()), f"json {name} $")
+    known = [name for name, _ in commands(get_command(build()))]
+    for line, printed in told().items():
+        words = line.split()
+        name = " ".join(words[:2]) if " ".join(words[:2]) in known else words[0]
+        yield from _keys(printed, f"json {name} $")
 
 
 def _keys(plain, owner):
