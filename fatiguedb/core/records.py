@@ -13,6 +13,7 @@ NOT_REACHED = "not reached: the last recorded cycle"
 # Warnings about a table that stay with its series, and with each set that is fitted to it.
 DOUBTS = {
     "amplitude-assumed": "a column was assumed to be an amplitude",
+    "blank-condition": "its rows were chosen by a column with blank cells",
     "cycles-assumed": "a column was assumed to be cycles",
     "doubtful-specimens": "some tests were called invalid",
     "early-runout": "a run-out was shorter than most failures",

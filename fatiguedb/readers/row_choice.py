@@ -2,25 +2,37 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.units import UNITS, find_unit, internal_unit
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import unit_in
-from fatiguedb.readers.numbers import Formatted, any_number, cell_text, decimal_marks, read_number
+from fatiguedb.readers.numbers import (
+    Formatted,
+    any_number,
+    cell_text,
+    decimal_marks,
+    is_missing,
+    read_number,
+)
 from fatiguedb.readers.options import DECIMAL_MARKS, Condition
 from fatiguedb.readers.runouts import without_mark
 from fatiguedb.readers.table_head import TableHead
 from fitting.messages import Notice
 
 ROOM = ("rt", "r.t.", "room", "ambient")
+DITTO = ('"', "''", "〃", "”", "„", "ditto", "do.")
 # By how a cell compares with the value: -1 if it is less, 0 if equal, 1 if greater.
 ORDERS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
 def with_room_as_number(cell: str | float) -> str | float:
     return "23 °C" if str(cell).casefold() in ROOM else cell
+
+
+def _is_blank(cell: str | float) -> bool:
+    return is_missing(cell) or cell in DITTO
 
 
 def rows_where(
@@ -39,7 +51,8 @@ def rows_where(
             raise FatigueError(f"--where: {sign} needs a number, and {shortened(value)} is none.")
         orders = [compare(without_mark(with_room_as_number(cell))) for cell in cells]
         chosen = [order in ORDERS[sign] for order in orders]
-        if lacking := [row.number for row, each in zip(rows, orders, strict=True) if each is None]:
+        found = zip(rows, cells, orders, strict=True)
+        if lacking := [row.number for row, c, order in found if order is None and not _is_blank(c)]:
             message = f"--where left out rows with no number for {column}: row {some(lacking)}."
             notices.append(Notice("rows-skipped", message))
     else:
@@ -54,6 +67,23 @@ def rows_where(
     if sign == "!=" and all(chosen):
         notices.append(Notice("nothing-left-out", f"No row has {column} = {value}. {has}"))
     return [row for row, is_chosen in zip(rows, chosen, strict=True) if is_chosen]
+
+
+def about_blanks(table: TableHead, condition: Condition, rows: list[Row]) -> Iterator[Notice]:
+    """A value may stand only in the first row of its group, and the condition misses the rest."""
+    column, sign, value = condition
+    place = table.place_named(column, "--where")
+    cells = (row.cells[place] if place < len(row.cells) else "" for row in rows)
+    blank = [r.number for r, c in zip(rows, cells, strict=True) if _is_blank(c)]
+    # A column that starts blank holds remarks, and `!=` is meant to keep the rows that have none.
+    if not blank or is_missing(value) or (sign == "!=" and blank[0] == rows[0].number):
+        return
+    message = (
+        f"--where {'kept' if sign == '!=' else 'left out'} the rows that are blank in column "
+        f"{table.called(place)}: row {some(blank)}. If a value also holds for the rows below it, "
+        "write it in each."
+    )
+    yield Notice("blank-condition", message)
 
 
 def _comparison(

@@ -24,7 +24,7 @@ from fatiguedb.readers.numbers import (
     typed_text,
 )
 from fatiguedb.readers.options import DECIMAL_MARKS, ReadOptions
-from fatiguedb.readers.row_choice import rows_where
+from fatiguedb.readers.row_choice import about_blanks, rows_where
 from fatiguedb.readers.rows import Body, skip_option
 from fatiguedb.readers.table_head import TableHead
 from fitting.messages import Notice
@@ -69,8 +69,11 @@ class Table(TableHead):
                 f"{self.name} has {len(self.rows):,} rows, and the server takes {limit:,} here. "
                 "Split it, or use the command line."
             )
+        # Before --where has chosen among them.
+        self.all_rows = self.rows
         for condition in options.conditions:
             self.rows = rows_where(self, condition, self.rows, self.notices)
+            self.notices += about_blanks(self, condition, self.all_rows)
 
     def layout_among(
         self, grids: list[Grid], vocabulary: Vocabulary, options: ReadOptions

@@ -234,6 +234,22 @@ def test_a_bad_condition(where, words):
         read(CAMPAIGN, where=[where])
 
 
+@pytest.mark.parametrize("blank", ["", "-", "〃"])
+@pytest.mark.parametrize(
+    ("where", "words"), [("Lot=1", "left out"), ("Lot!=1", "kept"), ("Lot<2", "left out")]
+)
+def test_a_condition_on_a_column_with_blanks_is_named(where, words, blank):
+    text = f"Lot,Sa (MPa),N\n1,400,1e4\n{blank},300,1e5\n2,350,3e4\n"
+    (notice,) = read(text, where=[where]).series.doubts
+    assert f"{words} the rows that are blank in column 'Lot': row 3." in notice.message
+
+
+@pytest.mark.parametrize("where", ["Note!=bent", "Note="])
+def test_blanks_among_remarks_raise_no_alarm(where):
+    table = read("Sa (MPa),N,Note\n400,1e4,\n350,3e4,bent\n300,1e5,\n", where=[where])
+    assert (points(table), table.notices) == ([(400, 1e4), (300, 1e5)], ())
+
+
 def test_a_condition_that_leaves_nothing_out_is_named():
     assert "nothing-left-out" in codes(read(CAMPAIGN, where=["Lot!=d"]).notices)
 
