@@ -25,6 +25,7 @@ SYMBOLS = {
     "epsilon": " eps ",
     "\u0303": " tilde ",
     "%": " percent ",
+    "°f": " degf ",
     "/2": " by2 ",
 }
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>")
