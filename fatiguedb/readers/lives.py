@@ -2,11 +2,13 @@
 
 import math
 import re
+from itertools import compress
+from operator import ne
 
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.readers.cycle_sizes import Column
 from fatiguedb.readers.outcomes import stated_outcomes, warn_of_doubtful_outcomes
-from fatiguedb.readers.runouts import without_mark
+from fatiguedb.readers.runouts import without_footnote, without_mark
 from fatiguedb.readers.table import Table
 from fitting.messages import Notice
 
@@ -53,8 +55,9 @@ def read_lives(table: Table, needs_lives: bool = True) -> tuple[Column, list[boo
 def _cycles(table: Table, name: str) -> tuple[Column, list[bool]]:
     """With whether each cell is marked as a run-out."""
     cells = table.cells(name)
-    bare = [*map(without_mark, cells)]
-    marked = [cell != unmarked for cell, unmarked in zip(cells, bare, strict=True)]
+    unmarked = [*map(without_mark, cells)]
+    bare = [*map(without_footnote, unmarked)]
+    marked = [*map(ne, cells, unmarked)]
     counts = table.numbers(name, bare)
     if name in LOGARITHM_COLUMNS:
         counts = _from_logarithms(table, name, counts)
@@ -62,8 +65,27 @@ def _cycles(table: Table, name: str) -> tuple[Column, list[bool]]:
         table.require_positive(name, counts)
         _warn_of_logarithms(table, name, counts)
     cycles = [count and count / (2 if name.endswith("reversals") else 1) for count in counts]
+    _require_meaning_of_footnotes(table, name, cycles, [*map(ne, unmarked, bare)])
     limit = table.options.runout_at
     return [limit if m and c is None else c for c, m in zip(cycles, marked, strict=True)], marked
+
+
+def _require_meaning_of_footnotes(
+    table: Table, name: str, cycles: Column, noted: list[bool]
+) -> None:
+    """Most often a footnote marks a run-out, so to leave its row out would bias the fit."""
+    limit = table.options.runout_at or math.inf
+    lives = [life or 0 for life in cycles]
+    for row, life, has_note in zip(table.rows, lives, noted, strict=True):
+        if has_note and life < limit:
+            shortest = min(compress(lives, noted))
+            are_longest = sum(each >= shortest for each in lives) == sum(noted)
+            or_option = f", or use --runout-at {shortest:.15g}" if are_longest else ""
+            raise FatigueError(
+                f"{table.at(row, name)}: {shortened(str(row.cells[table.place(name)]))} is not a "
+                f"number. If its mark means a run-out, write it as >1e7{or_option}. If not, remove "
+                "the mark."
+            )
 
 
 def _require_cycles_of_runouts(table: Table, name: str, cycles: Column, marked: list[bool]) -> None:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 from statistics import median
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.readers.cycle_sizes import Column
 from fatiguedb.readers.numbers import any_number, cell_text, is_missing
 from fatiguedb.readers.runouts import (
+    DOUBTFUL_REMARK,
     FAILURE,
     LONGEST_OVERSHOOT,
     REMARK,
@@ -31,6 +33,11 @@ CODES = {
     "censor": ("r|s|c|right", "f|u|exact"),
 }
 LEGEND = re.compile(r"(-?\w+)\s*[=:]\s*([^\W\d][^,;/=:()\[\]\d]*)")
+# Under these, RO and NF are somebody's initials.
+PEOPLE = re.compile(
+    r"(?i)(?:operator|technician|tester|engineer|inspector|initials|pr(?:ü|ue)fer|bediener|"
+    r"(?:\w+ed )?by)s?(?:[ _](?:initials|name|id))?"
+)
 FEWEST_FAILURES = 3
 
 
@@ -47,7 +54,10 @@ def stated_outcomes(table: Table, cycles: Column) -> list[bool] | None:
     for place, marks in remarks.items():
         table.places["runout"] = [place]
         table.cells("runout")
-        message = f"Column {table.called(place)} marks run-outs: row {_rows(table, marks)}."
+        message = (
+            f"Column {table.called(place)} marks run-outs: row {_rows(table, marks)}. If it means "
+            f"something else, use --ignore {place + 1}."
+        )
         table.notices.append(Notice("runouts-by-remark", message))
     del table.places["runout"]
     return [*map(any, zip(*remarks.values(), strict=True))]
@@ -64,14 +74,14 @@ def _find_flags_by_header(table: Table) -> None:
             return
 
 
-def _remarks(table: Table) -> Iterator[tuple[int, list[bool]]]:
+def _remarks(table: Table, remark: re.Pattern[str] = REMARK) -> Iterator[tuple[int, list[bool]]]:
     """Each column that says `run-out` in some row, with the rows in which it does."""
     dimensions = {name: table.vocabulary.fields[name].dimension for name in table.places}
     counts = (name for name, each in dimensions.items() if each or name in (*CODES, "specimen"))
     others = {place for name in counts for place in table.places[name]} | table.dismissed
     for place in sorted(set(range(len(table.headers))) - others):
-        marks = [bool(REMARK.search(cell_text(cell))) for cell in table.cells_at(place)]
-        if any(marks):
+        marks = [bool(remark.search(cell_text(cell))) for cell in table.cells_at(place)]
+        if any(marks) and not PEOPLE.fullmatch(table.headers[place]):
             yield place, marks
 
 
@@ -80,16 +90,18 @@ def _flag_column(table: Table, name: str, cycles: Column) -> list[bool]:
     texts = [legend.get(text.casefold(), text) for text in map(cell_text, table.cells(name))]
     runout, failure = CODES[name]
     says_no = any(re.fullmatch(f"(?i){NO}|{RUNOUT}", text) for text in texts)
+    has_ticks = any(re.fullmatch(f"(?i){YES}", text) for text in texts)
+    # Under `Failed`, a blank beside nothing but ticks may be a run-out, or not yet filled in.
+    blank = False if name != "failed" or says_no else None
+    if blank is None and has_ticks and name in table.options.columns:
+        blank = True
 
     def flag(text: str) -> bool | None:
         if re.fullmatch(f"(?i){runout}", text):
             return True
         if re.fullmatch(f"(?i){failure}", text):
             return False
-        if is_missing(text):
-            # Under `Failed`, a blank beside nothing but ticks may be a run-out.
-            return False if name != "failed" or says_no else None
-        return _says_runout(text)
+        return blank if is_missing(text) else _says_runout(text)
 
     flags = [*map(flag, texts)]
     if None in flags and name in ("outcome", "censor"):
@@ -98,12 +110,18 @@ def _flag_column(table: Table, name: str, cycles: Column) -> list[bool]:
         if each is None:
             number = table.place(name) + 1
             is_flag = all(is_missing(c) or re.fullmatch(f"(?i){YES}|{NO}", c) for c in texts)
-            fix = (
-                f"If 1 or yes is a run-out, use --map runout={number}; if it is a failure, "
-                f"--map failed={number}."
-                if is_flag and name != "failed"
-                else f"Write `failure` or `runout`, or leave the column unread: --ignore {number}."
-            )
+            if is_flag and name != "failed":
+                fix = (
+                    f"If 1 or yes is a run-out, use --map runout={number}; if it is a failure, "
+                    f"--map failed={number}."
+                )
+            elif is_flag and has_ticks:
+                fix = f"If each blank is a run-out, use --map failed={number}."
+            elif any(flags) or (is_missing(text) and False in flags):
+                # To leave the column unread would lose its run-outs.
+                fix = "Write `failure` or `runout` there."
+            else:
+                fix = f"Write `failure` or `runout`, or leave the column unread: --ignore {number}."
             raise FatigueError(
                 f"{table.at(row, name)}: {shortened(text)} does not say whether the specimen "
                 f"failed. {fix}"
@@ -194,8 +212,26 @@ def warn_of_doubtful_outcomes(table: Table, cycles: Column, runouts: list[bool])
             "their marks."
         )
         table.notices.append(Notice("early-runout", message))
+    if table.options.columns.get("runout") != "":
+        table.notices += _about_doubtful_remarks(table, runouts)
     if not any(name in table for name in CODES):
         table.notices += _about_unmarked(table, cycles, runouts)
+
+
+def _about_doubtful_remarks(table: Table, runouts: list[bool]) -> Iterator[Notice]:
+    plain = dict(_remarks(table))
+    for place, marks in _remarks(table, DOUBTFUL_REMARK):
+        cases = zip(marks, runouts, plain.get(place, runouts), strict=True)
+        doubtful = [mark and not (runout or is_plain) for mark, runout, is_plain in cases]
+        if any(doubtful):
+            remark = cell_text(next(compress(table.cells_at(place), doubtful)))
+            or_ignore = "" if place in plain else f" If all failed, use --ignore {place + 1}."
+            message = (
+                f"Read as failures, though column {table.called(place)} says {shortened(remark)} "
+                f"or the like: row {_rows(table, doubtful)}. Mark each that did not fail as a "
+                f"run-out.{or_ignore}"
+            )
+            yield Notice("unmarked-runouts", message)
 
 
 def _about_unmarked(table: Table, cycles: Column, runouts: list[bool]) -> Iterator[Notice]:

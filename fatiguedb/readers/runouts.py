@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from fatiguedb.readers.numbers import is_number
+
 PLAINLY_RUNOUT = (
     r"run[- _]?outs?|ran out|r[./]?o\.?|no[- _](?:fail(?:ure)?|fracture|break|rupture)|dnf|"
     r"no[nt][- ](?:failed|failure|broken|fractured|ruptured)|did(?: not|n't) (?:fail|break)|"
@@ -12,8 +14,9 @@ PLAINLY_RUNOUT = (
 )
 # These count only as a whole cell: "stopped at 50 % load drop" is a failure.
 RUNOUT = (
-    rf"{PLAINLY_RUNOUT}|surviv\w+|(?:right[- ])?censored|suspen(?:ded|sion)|(?:test )?stopped|"
-    r"intact|n[./]?f\.?"
+    rf"{PLAINLY_RUNOUT}|surviv\w+|(?:right[- ])?censored|suspension|intact|n[./]?f\.?|"
+    r"(?:test )?(?:stopped|suspended|discontinued)|(?:un|not )cracked|"
+    r"no (?:visible )?crack(?:s|ing)?(?: found| detected| observed)?"
 )
 FAILURE = r"f|fail|failed|failure|fractured?|broke|broken|ruptured?|cracked|bruch|uncensored"
 SIGN = r">=?|≥|＞|-+>|=>|[→⇒➔↗↑]"
@@ -23,9 +26,25 @@ MARK = re.compile(
     rf"(?i)^\s*(?:{SIGN})|(?:\+|{SIGN})\s*$|^(?:{ENDLESS})$|"
     rf"[(\[]?(?<![a-z])(?:{RUNOUT})(?![a-z])[)\]]?"
 )
+# RO is also reverse osmosis, and a run-out is also how far a shaft wobbles.
+NOT_AFTER = ("not", "no", "not a", "spindle", "radial", "shaft", "chuck", "indicated")
+NOT_BEFORE = (
+    r"[ /]*(?:water|h2o|di\b)|(?: of| was)?[ :=<≤~]*[\d.,]+ ?(?:[mµμu]m|mils?|in|inch)\b(?! \w)"
+)
 REMARK = re.compile(
-    rf"(?i)(?<!not )(?<!no )(?<!not a )(?<![\w-])(?:{PLAINLY_RUNOUT})(?![\w-])|"
-    rf"^[(\[]?(?:{RUNOUT}|{SIGN})[)\]]?$"
+    rf"(?i){''.join(f'(?<!{word} )' for word in NOT_AFTER)}"
+    rf"(?<![\w-])(?:{PLAINLY_RUNOUT})(?![\w-]|\.?(?:{NOT_BEFORE}))|"
+    rf"^[(\[]?(?:{RUNOUT}|{SIGN})[)\]]?\.?$"
+)
+# The test ended, but the specimen may have failed: a machine also stops at a limit of its stroke.
+# A drop of the load is a criterion of failure.
+DOUBTFUL_REMARK = re.compile(
+    r"(?i)^(?!.*\bdrop).*\b(?:stopped|suspended|discontinued|terminated|aborted|interrupted|halted|"
+    r"abandoned|abgebrochen|surviv\w+|intact|still running|limit reached|no (?:visible )?crack)"
+)
+# `1e7*`, `1e7 (a)`, `5000000¹`, or the brackets of `(1e7)`.
+FOOTNOTE = re.compile(
+    r"^[*†‡(\[]+|\s*(?:[*†‡§#]+|\(?[a-d]\)|\(\d\)|[ᵃᵇᶜ)\]]|(?<=\d)(?<!10)[¹²³⁴]⁾?)$"
 )
 
 # Tests are seldom stopped on purpose before these cycles.
@@ -43,6 +62,16 @@ def without_mark(cell: str | float) -> str | float:
         return cell
     bare = MARK.sub("", cell).strip()
     return type(cell)(bare) if bare else ""
+
+
+def without_footnote(cell: str | float) -> str | float:
+    """
+    >>> [*map(without_footnote, ("1e7*", "(2,000,000)", "5000000¹", "10³", "(lost)"))]
+    ['1e7', '2,000,000', '5000000', '10³', '(lost)']
+    """
+    if isinstance(cell, str) and is_number(bare := FOOTNOTE.sub("", cell)):
+        return type(cell)(bare)
+    return cell
 
 
 class Stop(NamedTuple):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import fmean
 
 from fatiguedb.core.errors import FatigueError, shortened, some
@@ -28,6 +29,13 @@ from fatiguedb.readers.words import (
 )
 from fitting.messages import Notice
 
+# `No` alone adds nothing to a header, as in `No of cycles`. So each denial is a phrase of its own.
+DENIALS = "no not non un did_not without kein ohne nicht"
+FAILURES = (
+    "fail failed failure fracture fractured break broke broken rupture ruptured crack cracked "
+    "bruch gebrochen"
+)
+NOT_FAILED = ", ".join(map(" ".join, product(DENIALS.split(), FAILURES.split())))
 SPECIMENS = Vocabulary(
     {
         **cycle_fields(unnamed=("amplitude",)),
@@ -58,8 +66,11 @@ SPECIMENS = Vocabulary(
         **CYCLE_WORDS,
         **CONDITION_WORDS,
         "life": "lifetime, endurance",
-        "runout": "runouts, ro, is runout, runout flag, censored, survived, suspended, durchläufer",
-        "failed": "failure, fracture, fractured, broken, broke",
+        "runout": (
+            "runouts, ro, is runout, runout flag, censored, survived, suspended, durchläufer, "
+            f"{NOT_FAILED}"
+        ),
+        "failed": "failure, fracture, fractured, broken, broke, no runout, not censored",
         "kt": "stress concentration factor",
         "valid": "validity",
         "criterion": "failure criterion",
@@ -74,7 +85,7 @@ SPECIMENS = Vocabulary(
     rare={
         **RARE_CYCLE_WORDS,
         "life": "lives, lebensdauer, durée de vie, vida, 寿命, 疲劳寿命",
-        "runout": "runout indicator, runout parameter, ro flag, no failure, unbroken, is censored",
+        "runout": "runout indicator, runout parameter, ro flag, is censored",
         "failed": "fail, is failure, failure flag, rupture, ruptured, bruch, gebrochen",
         "censor": "cens, censoring, censor flag, censor code, censoring indicator, event",
         "specimen": "specimen name, sample name, coupon, test id, éprouvette, probeta",

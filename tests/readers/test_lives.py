@@ -83,6 +83,11 @@ def test_a_serial_number_is_no_quantity(header):
         *(("runout", "", mark) for mark in (">", "→", "->", "*", "+", "ja")),
         *(("", "", mark) for mark in (">", "RO", "(R.O.)", "NF", "no fail", "Durchläufer")),
         *((header, *codes) for header in ("censor", "Status") for codes in ("01", "10", "12")),
+        *((header, "0", "1") for header in ("No failure", "No fracture (1/0)", "Not failed")),
+        *((header, "no", "yes") for header in ("Did not break", "Unbroken", "Kein Bruch")),
+        *(("Note", "", mark) for mark in ("Test suspended.", "discontinued", "no crack found")),
+        *(("Note", "", mark) for mark in ("RO retested", "run-out 2e6 in air", "RO, in water")),
+        ("No run-out", "1", "0"),
         ("Censoring", "yes", "no"),
         ("Event", "1", "0"),
         ("Code (1 = failed, 0 = run-out)", "1", "0"),
@@ -114,10 +119,67 @@ def test_a_mark_at_the_end_of_some_rows(text):
     assert outcomes(read(text)) == [True, False]
 
 
+SCATTERED = [*LIVES[:3], (270, 1_433_000), (250, 3_870_000)]
+
+
+@pytest.mark.parametrize(
+    "remark", ["stopped at limit", "terminated", "Aborted: power failure", "no crack at the toe"]
+)
+def test_a_remark_that_may_mean_a_runout_is_named(remark):
+    text = with_column("Note", "", remark, SCATTERED)
+    table = read(text)
+    (notice,) = table.series.doubts
+    assert not any(outcomes(table))
+    assert f"{remark!r} or the like: row 5, 6." in notice.message
+    assert "--ignore 3" in notice.message
+    assert not read(text, ignore=["3"]).notices
+    assert not read(text, runout_at=1e6).notices
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        *(("Note", each) for each in ("RO water", "in R.O. water", "stopped at 50 % load drop")),
+        *(("Note", each) for each in ("spindle runout 0.02 mm", "run-out: 15 µm")),
+        *((each, "RO") for each in ("Operator", "Tested by", "Initials")),
+    ],
+)
+def test_words_that_only_look_like_a_runout(header, cell):
+    table = read(with_column(header, "", cell, SCATTERED))
+    assert (any(outcomes(table)), table.notices) == (False, ())
+
+
+def test_a_remark_that_was_taken_for_a_runout_can_be_dismissed():
+    text = with_column("Lab", "JK", "RO", SCATTERED)
+    assert "--ignore 3" in read(text).notices[0].message
+    assert not any(outcomes(read(text, ignore=["3"])))
+
+
+@pytest.mark.parametrize("cell", ["5000000*", "(5000000)", "[5e6]", "5e6 a)", "5000000¹", "5e6†"])
+def test_a_life_with_a_footnote_is_not_to_be_left_out(cell):
+    text = f"Sa (MPa),N\n400,1e4\n300,1e5\n200,{cell}\n"
+    with pytest.raises(FatigueError, match=r"row 4.*--runout-at 5000000\."):
+        read(text)
+    table = read(text, runout_at=5e6)
+    assert (points(table)[2], outcomes(table)) == ((200, 5e6), [False, False, True])
+    # That option would also make a run-out of a later failure.
+    with pytest.raises(FatigueError, match=r"as >1e7\. If not"):
+        read(f"{text}210,7300000\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Failed", ("x", "")), ("Failed", ("broke", "")), ("Status", ("??", "RO"))],
+)
+def test_no_advice_discards_a_column_of_runouts(header, cells):
+    with pytest.raises(FatigueError) as error:
+        read(with_column(header, *cells, SCATTERED))
+    assert "--ignore" not in str(error.value)
+
+
 def test_codes_that_the_lives_do_not_explain_are_asked_about():
-    scattered = [*LIVES[:3], (270, 1_433_000), (250, 3_870_000)]
     with pytest.raises(FatigueError, match="--map runout=3"):
-        read(with_column("censor", "1", "0", scattered))
+        read(with_column("censor", "1", "0", SCATTERED))
 
 
 @pytest.mark.parametrize(("codes_", "name"), [("01", "runout"), ("10", "failed")])
