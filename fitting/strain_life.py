@@ -12,7 +12,7 @@ from fitting.consistency import Consistency, check_consistency
 from fitting.diagnostics import Diagnostics
 from fitting.messages import FitError, Notice
 from fitting.parameters import Fit, Recommendation
-from fitting.strain_curves import CONSTANTS, StrainCurves, curve_faults
+from fitting.strain_curves import CONSTANTS, LARGEST_STRAIN, StrainCurves, curve_faults
 from fitting.strain_estimators import (
     ESTIMATORS,
     MORE_DATA,
@@ -26,7 +26,6 @@ from fitting.strain_uncertainty import assess
 from fitting.uncertainty import Uncertainty
 
 FEWEST_FAILURES = 4
-LARGEST_STRAIN = 0.2
 SMALLEST_MODULUS = 5_000.0
 # σa/E may exceed εa by measuring error, but not by this factor in most specimens.
 LARGEST_ELASTIC_SHARE = 1.25

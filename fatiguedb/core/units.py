@@ -73,6 +73,9 @@ UNITS = {
         Unit("kgf/mm²", KILOGRAM_FORCE, "kg/mm2 kp/mm2"),
         Unit("kgf/cm²", KILOGRAM_FORCE / 100, "kg/cm2 kp/cm2"),
         Unit("daN/mm²", 10, "kN/cm2"),
+        # A plain `tsi` may be either: a British ton is 2240 lb, and an American one 2000 lb.
+        Unit("UK-tsi", 2.24 * KSI),
+        Unit("US-tsi", 2 * KSI),
     ),
     "strain": (
         Unit("", 1, f"{NO_UNIT} mm/mm m/m in/in abs absolute"),
@@ -136,16 +139,23 @@ UNITS = {
         Unit("K", 1, "kelvin °K", offset=-273.15),
     ),
     "intensity": (
-        Unit("MPa√m", 1, "MN/m1.5 MN/m3/2"),
+        Unit("MPa√m", 1, "MN/m1.5 MN/m3/2 MNm-1.5 MNm-3/2"),
         Unit("ksi√in", KSI * math.sqrt(INCH)),
-        Unit("MPa√mm", math.sqrt(1e-3), "N/mm1.5 N/mm3/2"),
+        Unit("MPa√mm", math.sqrt(1e-3), "N/mm1.5 N/mm3/2 Nmm-1.5 Nmm-3/2"),
+        Unit("psi√in", KSI / 1e3 * math.sqrt(INCH)),
+        Unit(
+            "kgf/mm^1.5",
+            KILOGRAM_FORCE * math.sqrt(1e-3),
+            "kgf/mm3/2 kg/mm1.5 kg/mm3/2 kgfmm-1.5 kgfmm-3/2 kgmm-3/2",
+        ),
     ),
     "growth": (
         Unit("m/cycle", 1, "m m/cyc m/c"),
         Unit("mm/cycle", 1e-3, "mm mm/cyc mm/c mm/Zyklus mm/Lastspiel"),
         Unit("in/cycle", INCH, "in in/cyc in/c inch/cycle inches/cycle"),
-        Unit("µm/cycle", 1e-6, "um/cycle µm/cyc um/cyc"),
+        Unit("µm/cycle", 1e-6, "um/cycle µm/cyc um/cyc mm/kcycle"),
         Unit("nm/cycle", 1e-9, "nm/cyc"),
+        Unit("µin/cycle", 1e-6 * INCH, "uin/cycle µin/cyc uin/cyc microinch/cycle"),
     ),
     "count": (
         Unit("", 1, f"{NO_UNIT} count #"),
@@ -213,8 +223,12 @@ def typed_name(unit: Unit) -> str:
 def require_unit(text: str, dimension: str, place: str) -> Unit:
     if unit := find_unit(text, dimension):
         return unit
-    names = ", ".join(unit.name or "none" for unit in UNITS[dimension])
+    names = unit_names(dimension)
     raise FatigueError(f"{place}: {shortened(text)} is not a unit of {dimension}. Use {names}.")
+
+
+def unit_names(dimension: str) -> str:
+    return ", ".join(unit.name or "none" for unit in UNITS[dimension])
 
 
 def internal_unit(dimension: str) -> Unit:

@@ -1,5 +1,6 @@
 """Amplitudes and means, from whichever columns a table gives them in."""
 
+import re
 from collections.abc import Iterator
 
 from fatiguedb.core.errors import FatigueError, shortened
@@ -30,6 +31,8 @@ def amplitudes_and_means(
     size = next((name for name in (amplitude, span, high) if name in table), None)
     if size is None:
         return None
+    if size == amplitude:
+        _warn_of_other_size(table, amplitude, {"range": span, "double": span, "max": high})
 
     ratios = [stress_ratio if r is None else r for r in table.numbers("stress_ratio")]
     if not has_ratio:
@@ -65,6 +68,22 @@ def amplitudes_and_means(
         next(_means(*cycle), None)
         for cycle in zip(amplitudes, highs, lows, means, ratios, strict=True)
     ]
+
+
+def _warn_of_other_size(table: Table, amplitude: str, others: dict[str, str]) -> None:
+    """A header that we do not know is mapped as an error advised, though it names another size."""
+    header = table.header(amplitude)
+    if table.vocabulary.read(header) or re.search(r"(?i)/ ?2|half|semi", header):
+        return
+    words = table.vocabulary.words_in(header)
+    if "amplitude" in words:
+        words &= {"double"}
+    if other := next((name for word, name in others.items() if word in words), None):
+        message = (
+            f"Column {shortened(header)} was read as an amplitude, though its header says "
+            f"otherwise. If the header is right, use --map {other}={table.place(amplitude) + 1}."
+        )
+        table.notices.append(Notice("amplitude-assumed", message))
 
 
 def _require_units(table: Table, names: list[str], quantity: str) -> None:

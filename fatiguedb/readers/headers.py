@@ -29,7 +29,7 @@ SYMBOLS = {
     "/2": " by2 ",
 }
 BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}|<[^<>]*>")
-CONTROLLER = re.compile(r"\((?:[^:]+:.+|[0-9]{4}\w* .+)\)")
+CONTROLLER = re.compile(r"\((?:[^:]+:.+|(?!10+ )[0-9]{4}\w* .+)\)")
 LONGEST_HEADER = 120
 # `S/No` and `Load no.` number the rows.
 NUMBERING = {"no", "nr", "num", "number"}

@@ -28,6 +28,7 @@ from fatiguedb.readers.words import (
     cycle_fields,
 )
 from fitting.messages import Notice
+from fitting.strain_curves import LARGEST_STRAIN
 
 # `No` alone adds nothing to a header, as in `No of cycles`. So each denial is a phrase of its own.
 DENIALS = "no not non un did_not without kein ohne nicht"
@@ -199,7 +200,18 @@ def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]
             sizes[quantity] = found
     if not sizes:
         raise table.missing("a stress or strain amplitude", "stress_amplitude")
+    if "strain" in sizes:
+        _require_possible_strains(table, sizes["strain"][0])
     return sizes
+
+
+def _require_possible_strains(table: Table, amplitudes: Column) -> None:
+    for row, amplitude in zip(table.rows, amplitudes, strict=True):
+        if amplitude and amplitude > LARGEST_STRAIN:
+            raise FatigueError(
+                f"{table.name}, row {row.number}: a strain amplitude of {amplitude:.0%} is no "
+                "fatigue test. Correct the value, or its unit: 0.4 % is 0.004 mm/mm."
+            )
 
 
 def _forget_unmeasured_strains(table: Table) -> None:

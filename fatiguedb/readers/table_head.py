@@ -3,11 +3,20 @@
 import re
 
 from fatiguedb.core.errors import FatigueError, did_you_mean, shortened, some
-from fatiguedb.core.units import QUANTITIES, Unit, find_unit, internal_unit, require_unit
+from fatiguedb.core.units import (
+    QUANTITIES,
+    Unit,
+    find_unit,
+    internal_unit,
+    quantity_of_unit,
+    require_unit,
+    unit_names,
+)
 from fatiguedb.readers.grids import HEAD_ROWS, Row
 from fatiguedb.readers.headers import BRACKETS, Vocabulary, unit_in
 from fatiguedb.readers.layout import Layout
 from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.scales import scale_in
 
 
 class TableHead:
@@ -144,15 +153,42 @@ class TableHead:
     def unit(self, name: str) -> Unit | None:
         """The unit that the user or the header gives the column."""
         dimension, text = self.dimension(name), self.header_unit(name)
-        if stated := self.stated_unit(self.place(name)):
-            return require_unit(stated, dimension, f"--column-unit {name}")
-        if not text:
+        place, header = self.place(name), self.header(name)
+        if stated := self.stated_unit(place):
+            scale = scale_in(stated, dimension)
+            return (scale and scale.unit) or require_unit(
+                stated, dimension, f"--column-unit {name}"
+            )
+        if place in self._written_units and not text:
             return None
-        if unit := find_unit(text, dimension):
-            return unit
-        raise FatigueError(
+        if scale := scale_in(header, dimension):
+            text, unit = scale
+        else:
+            unit = find_unit(text, dimension) if text else None
+        if dimension == "count" and not text:
+            # `Time to failure (h)`, but not `Cycles/h`.
+            text = next((e[1:-1] for e in BRACKETS.findall(header) if find_unit(e, "time")), None)
+        if text and not unit:
+            raise self._no_unit(name, text)
+        return unit
+
+    def _no_unit(self, name: str, text: str) -> FatigueError:
+        dimension, heading = self.dimension(name), self.vocabulary.read(text)
+        # The unit may be another quantity's, or a symbol such as 2N.
+        quantity = quantity_of_unit(text.removeprefix("1000 "))
+        other = name.replace(dimension, quantity) if quantity else heading and heading.field
+        if dimension == "count" and find_unit(text, "time"):
+            fix = "Multiply the times by the frequency, and head the column `Cycles`."
+        elif other != name and other in self.vocabulary.fields:
+            fix = f"If the column holds {other}, use --map {other}={self.place(name) + 1}."
+        else:
+            fix = (
+                f"Give one with --column-unit {name}=UNIT ({unit_names(dimension)}), or convert "
+                f"the column. If it is not needed, skip it with --map {name}="
+            )
+        return FatigueError(
             f"{self.name}, column {shortened(self.header(name))}: {shortened(text)} is not a unit "
-            f"of {name}. Give one with --column-unit {name}=UNIT, or skip it with --map {name}="
+            f"of {name}. {fix}"
         )
 
     def _match_columns(self) -> None:

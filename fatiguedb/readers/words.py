@@ -15,6 +15,7 @@ CYCLE_WORDS = {
     "moment": "torque",
     "amplitude": "amp, ampl, a, alternating, alt, half range, range/2, semi range",
     "range": "delta, rng, peak to peak, pk pk, p-p",
+    "double": "twice",
     "max": "maximum, peak, upper",
     "min": "minimum, valley, trough, lower",
     "mean": "m, average",
@@ -75,7 +76,10 @@ def cycle_fields(unnamed: tuple[str, ...]) -> dict[str, Field]:
         fields[quantity] = Field(quantity)
         for way in ("amplitude", "range", "mean", "max", "min"):
             name = f"{quantity}_{way}" if way in ("amplitude", "range") else f"{way}_{quantity}"
-            fields[name] = Field(quantity, f"{quantity} {way}" + f", {way}" * (way in unnamed))
+            meanings = [f"{quantity} {way}", *([way] if way in unnamed else [])]
+            if way == "range":
+                meanings += [f"double {quantity} amplitude", "double amplitude"]
+            fields[name] = Field(quantity, ", ".join(meanings))
     return fields
 
 

@@ -7,6 +7,7 @@ from fatiguedb.core.units import UNITS, find_unit, parse_quantity
 
 REGISTRY = pint.UnitRegistry()
 IN_PINT = {"Msi": "Mpsi", "kgf/mm²": "kgf/mm**2", "°C": "degC", "°F": "degF"}
+IN_PINT |= {"UK-tsi": "long_ton_force/in**2", "US-tsi": "short_ton_force/in**2"}
 
 
 def in_pint(name):
