@@ -12,10 +12,10 @@ from fitting.power_sum import solve_power_sum
 
 LIFE_CONSTANTS = ("sigma_f", "b", "eps_f", "c")
 CYCLIC_CONSTANTS = ("K_prime", "n_prime")
-# No fatigue test has a larger amplitude.
-LARGEST_STRAIN = 0.2
 CONSTANTS = ("E", *LIFE_CONSTANTS, *CYCLIC_CONSTANTS)
 EXPONENTS = ("b", "c", "n_prime")
+# No fatigue test has a larger amplitude.
+LARGEST_STRAIN = 0.2
 # Outside these, the curves cannot be computed.
 REPRESENTABLE, LARGEST_EXPONENT = (1e-6, 1e15), 10.0
 

@@ -24,6 +24,8 @@ DOUBTS = {
     "mean-not-corrected": "some tests were not fully reversed",
     "mixed-conditions": "its tests were made under mixed conditions",
     "outcomes-disagree": "a remark calls a failure a run-out",
+    "ratio-not-read": "its file states a stress ratio that was not read",
+    "stacked-tables": "several tables of its file were read as one",
     "temperature-assumed": "temperatures were assumed to be °C",
     "unit-assumed": "stresses were assumed to be MPa",
     "unmarked-runouts": "some of its failures look like run-outs",

@@ -2,14 +2,21 @@
 
 import re
 from dataclasses import dataclass
+from math import isclose
+from statistics import fmean
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.units import QUANTITIES, is_whole
 from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
 from fatiguedb.readers.files import FileLike
+from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.headers import Field, Vocabulary
+from fatiguedb.readers.numbers import any_number
 from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.rows import A_SUMMARY, filled_cells, skip_option
+from fatiguedb.readers.stacks import StackedBody
 from fatiguedb.readers.table import Table
+from fatiguedb.readers.unread_columns import numbers_at, numbers_rows, warn_of_stated_ratio
 from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
 from fitting.messages import Notice
 
@@ -37,6 +44,11 @@ BLOCKS = Vocabulary(
 
 # Each way to count a block, with the cycles that one of it makes.
 COUNTS = {"cycles": 1, "reversals": 0.5, "half_cycles": 0.5, "share": 1}
+LABEL = re.compile(
+    r"(?i)(?:(?:block|step|no|id)[\W_]*(?:no|nr|num|number|id|index|name|label|type)?|start|end)\W*"
+)
+REPEATS = re.compile(r"(?i)blocks|repe[at]|passes|\btimes\b|multipl")
+RUNNING_TOTAL = re.compile(r"(?i)cumul|(?<![a-z])cum(?![a-z])|running|exceed|kumul|summenh")
 
 
 @dataclass(frozen=True)
@@ -51,17 +63,66 @@ class BlockTable:
     table: Table
 
 
+class BlockRows(StackedBody):
+    """Between `Light` and `Heavy`, `Average` is a block, unless it does average the rows above."""
+
+    def read(self, grid: Grid) -> tuple[list[Row], list[Notice]]:
+        self._data = [row for row in grid.rows() if self._values(row)]
+        kept, notices = super().read(grid)
+        for row in filter(_is_called_average, kept):
+            message = (
+                f"{grid.name}: row {row.number} was read as a block. If it is a summary, use "
+                f"{skip_option(grid, row)}."
+            )
+            notices.append(Notice("summary-as-block", message))
+        return kept, notices
+
+    def reason_to_skip(self, row: Row, outside: str | None) -> str | None:
+        reason = super().reason_to_skip(row, outside)
+        if reason != A_SUMMARY or not (_is_called_average(row) and self._values(row)):
+            return reason
+        above = [self._values(each) for each in self._data if each.number < row.number]
+        matches = [
+            any(isclose(value, each, rel_tol=0.02) for each in (fmean(column), sum(column)))
+            for value, *column in zip(self._values(row), *above, strict=True)
+            if len(set(column)) > 1
+        ]
+        # At the end it is more likely a summary, whose amplitude may be weighted.
+        if matches and (any if row == self._data[-1] else all)(matches):
+            return reason
+        self._is_in_footer = False
+        return None
+
+    def _values(self, row: Row) -> list[float]:
+        """Past its label. Empty unless it has a number in each column of numbers."""
+        cells = [
+            row.cells[p] if p < len(row.cells) else "" for p in sorted(self.shape.numeric) if p
+        ]
+        found = [each[0] for each in map(any_number, cells) if each]
+        return found if len(found) == len(cells) > 1 and not row.comment else []
+
+
+def _is_called_average(row: Row) -> bool:
+    return bool(re.fullmatch(r"(?i)average|mean|median|avg\.?", filled_cells(row)[0]))
+
+
+class TableOfBlocks(Table):
+    body_type = BlockRows
+
+
 def read_blocks(
     file: FileLike, options: ReadOptions, quantity: str | None, usual: str | None = None
 ) -> BlockTable:
     """`quantity` is what the user says the columns are. `usual` is for any that do not say."""
-    table = Table(file, BLOCKS, options)
+    table = TableOfBlocks(file, BLOCKS, options)
+    _forget_block_numbers(table)
     table.drop_continued_rows()
     found = _settle_quantity(table, quantity, usual)
     sizes = amplitudes_and_means(table, found or "stress")
     if sizes is None:
         raise table.missing("an amplitude, a range or a maximum", "amplitude")
     name = next((name for name in COUNTS if name in table), None)
+    _refuse_running_totals(table, table.places[name] if name else table.unread())
     if name is None:
         raise table.missing("the cycles or the share of each block", "cycles")
     amplitudes, means, counts = *sizes, _counts(table, name)
@@ -76,11 +137,12 @@ def read_blocks(
                 "remove the row."
             )
     table.warn_of_unused_units()
-    ignored = {table.title(place) for place in table.dismissed}
+    if not has_means:
+        warn_of_stated_ratio(table, None, has_option=False)
+    repeats = _warn_of_repeats(table)
+    ignored = {table.title(place) for place in (*table.dismissed, *repeats)}
     unread = [each.column for each in table.readings if not (each.name or each.column in ignored)]
-    if others := [
-        each for each in unread if not re.match(r"(?i)block|step|no\b|id\b|start$|end$", each)
-    ]:
+    if others := [each for each in unread if not LABEL.fullmatch(each)]:
         zero = (
             ""
             if has_means
@@ -107,6 +169,52 @@ def read_blocks(
     return BlockTable(
         [a or 0 for a in amplitudes], [m or 0 for m in means], given, name == "share", found, table
     )
+
+
+def _forget_block_numbers(table: Table) -> None:
+    """`N` 1, 2, 3 numbers the blocks if another column can count them. Alone, it may do either."""
+    places = [] if "cycles" in table.options.columns else table.places.get("cycles", [])
+    if (place := next((each for each in places if numbers_rows(table, each)), None)) is None:
+        return
+    is_vague = re.fullmatch(r"(?i)n\W*|cycle (?:no|num\w*)\W*", table.headers[place])
+    has_other = any(name in table for name in COUNTS if name != "cycles") or any(
+        numbers_at(table, each) for each in table.unread()
+    )
+    if len(places) > 1 or (is_vague and place == 0 and has_other):
+        places.remove(place)
+        table.dismissed.add(place)
+        if not places:
+            del table.places["cycles"]
+    elif is_vague:
+        message = (
+            f"Column {table.called(place)} was read as each block's cycles, but may only number "
+            f"the blocks. Say which column has the cycles, as --map cycles={place + 1}."
+        )
+        table.notices.append(Notice("cycles-assumed", message))
+
+
+def _refuse_running_totals(table: Table, places: list[int]) -> None:
+    for place in places:
+        numbers = numbers_at(table, place)
+        is_running = len(numbers) > 1 and sorted(numbers) in (numbers, numbers[::-1])
+        if is_running and RUNNING_TOTAL.search(table.headers[place]):
+            raise FatigueError(
+                f"{table.name}: column {table.called(place)} is a running total. Add a column "
+                "`Cycles` with each block's own, which is the difference from the row before."
+            )
+
+
+def _warn_of_repeats(table: Table) -> list[int]:
+    """Of the columns that may say how often each row is applied."""
+    left = sorted({*table.unread(), *table.dismissed} - table.ignored)
+    places = [p for p in left if REPEATS.search(table.headers[p]) and {*numbers_at(table, p)} - {1}]
+    for place in places:
+        message = (
+            f"Column {table.called(place)} was not read, but may be a second count. If it repeats "
+            f"each row's cycles, multiply the two in one column; else --ignore {place + 1}."
+        )
+        table.notices.append(Notice("unread-column", message))
+    return places
 
 
 def _counts(table: Table, name: str) -> Column:

@@ -11,7 +11,9 @@ from fatiguedb.readers.cycle_sizes import amplitudes_and_means
 from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.options import ReadOptions
+from fatiguedb.readers.stacks import SingleTable
 from fatiguedb.readers.table import Table
+from fatiguedb.readers.unread_columns import warn_of_stated_ratio
 from fatiguedb.readers.words import (
     CONDITION_FIELDS,
     CONDITION_WORDS,
@@ -79,7 +81,7 @@ class GrowthTable:
 
 def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None) -> GrowthTable:
     """Rates, if the table has them with their ΔK; otherwise lengths."""
-    table = Table(file, GROWTH_TABLE, options)
+    table = SingleTable(file, GROWTH_TABLE, options)
     has_rates = "rate" in table and ("delta_K" in table or "max_K" in table)
     if has_rates:
         measured = {
@@ -115,6 +117,8 @@ def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None
             )
     _require_one_material(table)
     _warn_of_siblings(table)
+    if stress_ratio is not None or "stress_ratio" not in stated:
+        warn_of_stated_ratio(table, stress_ratio, has_option=True)
     return _complete_rows(table, measured, stated)
 
 

@@ -1,10 +1,13 @@
 """Which growth law the plain `C` and `m` of a table of properties belong to."""
 
 import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.readers.headers import BRACKETS
 from fatiguedb.readers.numbers import cell_text, is_missing
+from fatiguedb.readers.rows import filled_cells
 from fatiguedb.readers.table import Table
 from fitting.growth_laws import GROWTH_LAWS
 from fitting.messages import Notice
@@ -18,6 +21,14 @@ IDLE = re.compile(r"(?i)\b(erdogan|law|equation|eqn?|model|fit|s)\b|\W")
 THIRD_CONSTANTS = {"forman_Kc": ("kc", "kcrit"), "walker_gamma": ("gamma", "γ")}
 
 
+class Caption(NamedTuple):
+    """A title, a note or a sheet's name, with the laws that it speaks of."""
+
+    row: int
+    text: str
+    laws: list[str]
+
+
 class GrowthLaws:
     """They are Paris's, unless their row names another law."""
 
@@ -25,9 +36,11 @@ class GrowthLaws:
         self.table = table
         self.laws: list[str | None] = [None] * len(table.rows)
         self.thirds: dict[str, list[float | None]] = {}
+        self.captions: list[Caption] = []
         if "paris_C" not in table:
             table.places.pop("law", None)
             return
+        self.captions = [*_captions(table)]
         naming = [
             place
             for place in table.unread()
@@ -84,16 +97,38 @@ class GrowthLaws:
             *table.places.get("source", ()),
             *table.places.get("read_in", ()),
         }
-        for place, cell in enumerate(row.cells[: len(table.headers)]):
-            law = _law_in(cell_text(cell)) or _law_of_constant(table, place, cell)
-            if law not in (None, "paris") and f"{law}_C" not in values and place not in cited:
+        hints = [
+            (
+                f"column {table.called(place)}",
+                _law_in(cell_text(cell)) or _law_of_constant(table, place, cell),
+            )
+            for place, cell in enumerate(row.cells[: len(table.headers)])
+            if place not in cited
+        ]
+        # The nearest title above the row, or else a note below it.
+        above = [each for each in self.captions if each.row < row.number]
+        for caption in above[-1:] or self.captions[:1]:
+            hints += [(shortened(caption.text), law) for law in caption.laws]
+        for where, law in hints:
+            if law not in (None, "paris") and f"{law}_C" not in values:
                 message = (
-                    f"{table.name}, row {row.number}: C and m were read as Paris's, though column "
-                    f"{table.called(place)} speaks of {str(law).capitalize()}. If they "
-                    "are not, name each row's law in a column `law`."
+                    f"{table.name}, row {row.number}: C and m were read as Paris's, though {where} "
+                    f"speaks of {str(law).capitalize()}. If they are not, name each row's law in a "
+                    "column `law`."
                 )
                 table.notices.append(Notice("law-assumed", message))
                 return
+
+
+def _captions(table: Table) -> Iterator[Caption]:
+    texts = {0: table.name.removeprefix(table.file.name).lstrip(", ")}
+    for row in table.layout.grid.rows():
+        filled = filled_cells(row)
+        if row.comment or row in table.layout.title_rows or len(set(filled)) == 1:
+            texts[row.number] = " ".join(filled)
+    for number, text in texts.items():
+        if laws := LAW.findall(text):
+            yield Caption(number, text, [law.casefold() for law in laws])
 
 
 def _law_in(text: str | None, alone: bool = False) -> str | None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.readers.grids import Grid, Row
+from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.layout import Layout
 from fatiguedb.readers.numbers import cell_text, is_missing, is_number
 from fatiguedb.readers.runouts import REMARK
@@ -15,7 +16,7 @@ from fitting.messages import Notice
 SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?|std\.? ?dev\.?:?")
 NO_NUMBER = re.compile(r"(?i)[-+]?(nan|inf)|n/a|#.*")
 REPEATED_TITLE, REPEATED_HEADER = "a repeated title", "a repeated header"
-IN_TITLE = "part of the title"
+IN_TITLE, A_SUMMARY = "part of the title", "a summary"
 
 
 class Body:
@@ -23,11 +24,11 @@ class Body:
     not all alike. A long file comes in pieces, so this remembers what the last row was part of.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.shape = layout, layout.shape
+    def __init__(self, layout: Layout, vocabulary: Vocabulary) -> None:
+        self.layout, self.shape, self.vocabulary = layout, layout.shape, vocabulary
         self._is_in_other_table = self._is_in_footer = self._follows_title = False
         self.has_marks_past_columns = False
-        self._header_rows = [_filled(row) for row in layout.header_rows]
+        self._header_rows = [filled_cells(row) for row in layout.header_rows]
         titles = [row for row in layout.title_rows if not row.comment]
         starts = (row.cells[0] for row in titles)
         self._title_starts = {cell for cell in starts if not (is_number(cell) or is_missing(cell))}
@@ -88,7 +89,7 @@ class Body:
         has_repeats = self.layout.grid.is_spaced and self._header_rows
         part: str | None = "a note"
         for row in reversed(rows):
-            if has_repeats and row.cells[0] != "" and _filled(row) in self._header_rows[:1]:
+            if has_repeats and row.cells[0] != "" and filled_cells(row) in self._header_rows[:1]:
                 part = "the top of a page"
             elif part and not row.comment:
                 if not self._is_prose(row):
@@ -100,7 +101,7 @@ class Body:
         return outside
 
     def _is_prose(self, row: Row) -> bool:
-        filled, shape = _filled(row), self.shape
+        filled, shape = filled_cells(row), self.shape
         if NO_NUMBER.fullmatch(filled[0]):
             return False
         if not any(map(is_number, filled)):
@@ -117,7 +118,7 @@ class Body:
         if row.comment:
             is_like_data = len(row.cells) == self.shape.width and any(map(is_number, row.cells))
             return "a comment" if is_like_data else None
-        filled, follows_title = _filled(row), self._follows_title
+        filled, follows_title = filled_cells(row), self._follows_title
         self._follows_title = self._is_title(row, outside)
         if self._follows_title:
             return REPEATED_TITLE
@@ -131,7 +132,7 @@ class Body:
         # A footer goes on with rows such as "At node", which have the table's own width.
         is_label = 0 in self.shape.numeric and kind_of(row.cells[0]) != "number"
         self._is_in_footer = is_label and (self._is_in_footer or starts_statistic(row))
-        return "a summary" if self._is_in_footer or SUMMARY.fullmatch(filled[0]) else outside
+        return A_SUMMARY if self._is_in_footer or SUMMARY.fullmatch(filled[0]) else outside
 
     def _is_title(self, row: Row, outside: str | None) -> bool:
         if row.cells[0] in self._title_starts and sum(map(is_number, row.cells)) < 2:
@@ -157,7 +158,11 @@ class Body:
 
 def skip_option(grid: Grid, row: Row, last: Row | None = None) -> str:
     """The option that skips this row, or all up to `last`, and still those that it skips now."""
-    ranges = (*grid.skipped, range(row.number, (last or row).number + 1))
+    return skip_ranges(grid, range(row.number, (last or row).number + 1))
+
+
+def skip_ranges(grid: Grid, *more: range) -> str:
+    ranges = (*grid.skipped, *more)
     return "--skip-rows " + ",".join(f"{each[0]}-{each[-1]}" for each in ranges if each)
 
 
@@ -170,10 +175,10 @@ def _notices(grid: Grid, skipped: dict[str, list[int]], noted: list[int]) -> Ite
         yield Notice("notes-ignored", message)
 
 
-def _filled(row: Row) -> list[str]:
+def filled_cells(row: Row) -> list[str]:
     return [cell_text(cell) for cell in row.cells if cell != ""]
 
 
 def _words(row: Row) -> str:
     """The letters alone: a title's numbers change from page to page."""
-    return re.sub(r"[\W\d_]+|(?<=\d)[eE](?=[-+\d])", "", " ".join(_filled(row)))
+    return re.sub(r"[\W\d_]+|(?<=\d)[eE](?=[-+\d])", "", " ".join(filled_cells(row)))

@@ -18,8 +18,13 @@ from fatiguedb.readers.numbers import any_number, is_missing
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.outcomes import NO
 from fatiguedb.readers.row_choice import with_room_as_number
+from fatiguedb.readers.stacks import SingleTable
 from fatiguedb.readers.table import ColumnReading, Table
-from fatiguedb.readers.unread_columns import forget_serial_numbers, warn_of_unread_columns
+from fatiguedb.readers.unread_columns import (
+    forget_serial_numbers,
+    warn_of_stated_ratio,
+    warn_of_unread_columns,
+)
 from fatiguedb.readers.words import (
     CONDITION_FIELDS,
     CONDITION_WORDS,
@@ -114,7 +119,7 @@ def read_specimens(
 
     A staircase needs only outcomes: with no column of lives, its cycles are NaN.
     """
-    table = Table(file, SPECIMENS, options)
+    table = SingleTable(file, SPECIMENS, options)
     forget_serial_numbers(table)
     table.drop_continued_rows()
     _require_one_material(table)
@@ -159,6 +164,8 @@ def read_specimens(
         mean is not None for _, means in sizes.values() for mean in means
     )
     warn_of_unread_columns(table, has_means)
+    if stated.stress_ratio is not None or not has_means:
+        warn_of_stated_ratio(table, stated.stress_ratio, has_option="strain" not in sizes)
     table.warn_of_unused_units()
     criteria = zip(table.rows, table.texts("criterion"), runouts, strict=True)
     if unfinished := [

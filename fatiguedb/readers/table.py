@@ -53,7 +53,7 @@ class Table(TableHead):
         if options.decimal and options.decimal not in DECIMAL_MARKS:
             raise FatigueError("--decimal is `point` or `comma`.")
         layout = self.layout_among(grids_of(self.file, options), vocabulary, options)
-        self.body = self.body_type(layout)
+        self.body = self.body_type(layout, vocabulary)
         self.rows, notices = self.body.read(layout.grid)
         if not self.rows:
             raise no_table(layout.grid, f"has no rows of {self.holds}")
@@ -93,8 +93,8 @@ class Table(TableHead):
             if header or any(cell != "" for cell in self.cells_at(place))
         )
 
-    def cells_at(self, place: int) -> Iterator[str | float]:
-        return (row.cells[place] if place < len(row.cells) else "" for row in self.rows)
+    def cells_at(self, place: int, rows: list[Row] | None = None) -> Iterator[str | float]:
+        return (row.cells[place] if place < len(row.cells) else "" for row in rows or self.rows)
 
     def cells(self, name: str) -> list[str | float]:
         place = self.place(name)

@@ -1,5 +1,7 @@
 """A plain C and m belong to the law that their row names."""
 
+import re
+
 import pytest
 
 from tests.helpers import codes
@@ -50,6 +52,23 @@ def test_a_hint_of_another_law_is_warned_of(cli, table, header, cell, law):
     warned = {each["code"]: each["message"] for each in found["findings"]}
     assert f"'{header}' speaks of {law}" in warned["law-assumed"]
     assert values(cli) == PARIS
+
+
+@pytest.mark.parametrize(
+    ("lines", "rows"),
+    [
+        ("Forman constants|{header}|a,{row}", [3]),
+        ("# Walker's equation|{header}|a,{row}", [3]),
+        ("Paris constants|{header}|a,{row}|Walker constants|b,{row}", [5]),
+        ("{header}|a,{row}|All by Forman's law", [2]),
+        ("Paris constants|{header}|a,{row}", []),
+    ],
+)
+def test_a_law_in_a_title_is_warned_of(cli, write, lines, rows):
+    text = lines.format(header=f"material,C,m,{UNITS}", row=f"1e-11,3,{IN_UNITS}")
+    found = cli.json("import properties --source Made-up", write(text.replace("|", "\n")))
+    warned = [each["message"] for each in found["findings"] if each["code"] == "law-assumed"]
+    assert [int(re.search(r"row (\d+):", each)[1]) for each in warned] == rows
 
 
 @pytest.mark.parametrize("law", ["NASGRO", "our own"])
