@@ -174,18 +174,20 @@ def read_blocks(
 def _forget_block_numbers(table: Table) -> None:
     """`N` 1, 2, 3 numbers the blocks if another column can count them. Alone, it may do either."""
     places = [] if "cycles" in table.options.columns else table.places.get("cycles", [])
-    if (place := next((each for each in places if numbers_rows(table, each)), None)) is None:
+    vague = (
+        p for p in places if re.fullmatch(r"(?i)(n|cycle no|cycle number)\W*", table.headers[p])
+    )
+    if (place := next((each for each in vague if numbers_rows(table, each)), None)) is None:
         return
-    is_vague = re.fullmatch(r"(?i)n\W*|cycle (?:no|num\w*)\W*", table.headers[place])
     has_other = any(name in table for name in COUNTS if name != "cycles") or any(
         numbers_at(table, each) for each in table.unread()
     )
-    if len(places) > 1 or (is_vague and place == 0 and has_other):
+    if place == 0 and (len(places) > 1 or has_other):
         places.remove(place)
         table.dismissed.add(place)
         if not places:
             del table.places["cycles"]
-    elif is_vague:
+    else:
         message = (
             f"Column {table.called(place)} was read as each block's cycles, but may only number "
             f"the blocks. Say which column has the cycles, as --map cycles={place + 1}."

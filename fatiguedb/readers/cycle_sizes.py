@@ -71,12 +71,12 @@ def amplitudes_and_means(
 
 
 def _warn_of_other_size(table: Table, amplitude: str, others: dict[str, str]) -> None:
-    """A header that we do not know is mapped as an error advised, though it names another size."""
+    """To map a plain `Smax` is deliberate. Another header may be mapped as an error advised."""
     header = table.header(amplitude)
-    if table.vocabulary.read(header) or re.search(r"(?i)/ ?2|half|semi", header):
+    if re.search(r"(?i)/ ?2|half|semi", header):
         return
     words = table.vocabulary.words_in(header)
-    if "amplitude" in words:
+    if "amplitude" in words or table.vocabulary.read(header):
         words &= {"double"}
     if other := next((name for word, name in others.items() if word in words), None):
         message = (

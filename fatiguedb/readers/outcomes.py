@@ -213,16 +213,16 @@ def warn_of_doubtful_outcomes(table: Table, cycles: Column, runouts: list[bool])
         )
         table.notices.append(Notice("early-runout", message))
     if table.options.columns.get("runout") != "":
-        table.notices += _about_doubtful_remarks(table, runouts)
+        table.notices += _about_doubtful_remarks(table, cycles, runouts)
     if not any(name in table for name in CODES):
         table.notices += _about_unmarked(table, cycles, runouts)
 
 
-def _about_doubtful_remarks(table: Table, runouts: list[bool]) -> Iterator[Notice]:
+def _about_doubtful_remarks(table: Table, cycles: Column, runouts: list[bool]) -> Iterator[Notice]:
     plain = dict(_remarks(table))
     for place, marks in _remarks(table, DOUBTFUL_REMARK):
-        cases = zip(marks, runouts, plain.get(place, runouts), strict=True)
-        doubtful = [mark and not (runout or is_plain) for mark, runout, is_plain in cases]
+        cases = zip(marks, cycles, runouts, plain.get(place, runouts), strict=True)
+        doubtful = [bool(mark and life and not any(known)) for mark, life, *known in cases]
         if any(doubtful):
             remark = cell_text(next(compress(table.cells_at(place), doubtful)))
             or_ignore = "" if place in plain else f" If all failed, use --ignore {place + 1}."

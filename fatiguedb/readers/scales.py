@@ -46,8 +46,10 @@ def scale_in(header: str, dimension: str) -> Scale | None:
         return Scale(text, _scaled(UNITS["count"][0], abs(power), dimension))
     own = find_unit(unit_in(header, dimension) or "?", dimension)
     is_repeated = own and math.isclose(own.factor, 10.0 ** -abs(power))
-    # `Strain × 100 (%)` says it twice, `100 kN` is a load cell's size, and `/1000 km` a rate.
-    if is_repeated or (match["zeros"] == "00" and rest) or (match["times"] == "/" and rest):
+    # `X100` is a steel or a gauge, and `1000 kN` a machine's size.
+    is_name = match["zeros"] == "00" or (match["zeros"] and not match["times"] and rest[:1] == "k")
+    # `Strain × 10⁶ (µε)` says it twice, and `/1000 km` is a rate.
+    if is_repeated or is_name or (match["times"] == "/" and rest):
         return None
     unit = find_unit(rest, dimension) if rest or dimension == "strain" else None
     if unit and (is_led or match["power"]) and (power > 0) == (dimension in LARGE):

@@ -31,7 +31,10 @@ def test_a_scale_of_mapped_cycles(header, factor):
     ("header", "factor"),
     [
         *((each, KSI) for each in ("Sa (1000 psi)", "Sa x 1000 psi", "Rig [10³ psi]")),
-        *((each, 1) for each in ("Strength at 10^7 cycles (MPa)", "Gauge 1000 (MPa)")),
+        *(
+            (each, 1)
+            for each in ("Strength at 10^7 cycles (MPa)", "Gauge 1000 (MPa)", "X100 (MPa)")
+        ),
     ],
 )
 def test_a_scale_of_mapped_stresses(header, factor):
@@ -68,7 +71,10 @@ def test_a_double_amplitude_is_a_range(header):
 
 @pytest.mark.parametrize(
     ("header", "warnings"),
-    [("Hot spot range", ["amplitude-assumed"]), ("Hot spot Δσ/2", []), ("Hot spot", [])],
+    [
+        *((each, ["amplitude-assumed"]) for each in ("Hot spot range", "Double amplitude")),
+        *((each, []) for each in ("Hot spot Δσ/2", "Hot spot", "Smax")),
+    ],
 )
 def test_a_range_that_is_mapped_as_an_amplitude(header, warnings):
     table = read(f"{header} (MPa),N\n400,31000\n", columns={"stress_amplitude": "1"})

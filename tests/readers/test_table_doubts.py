@@ -107,6 +107,11 @@ def test_serial_numbers_are_known_among_chosen_rows():
         read(lines("N,Sa (MPa),Endured,Lot", rows), where=["Lot=1"])
 
 
+def test_few_cycles_are_no_serial_numbers():
+    with pytest.raises(FatigueError, match="could each be cycles"):
+        blocks("Amplitude (MPa),Cycles,Repeats\n300,1,50\n200,2,7\n")
+
+
 def test_serial_numbers_are_no_counts_of_blocks():
     rows = [(1, 100, 500), (2, 200, 30), (3, 300, 4)]
     read = blocks(lines("N,Amplitude (MPa),Cycles", rows))
