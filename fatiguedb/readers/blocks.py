@@ -115,6 +115,8 @@ def read_blocks(
 ) -> BlockTable:
     """`quantity` is what the user says the columns are. `usual` is for any that do not say."""
     table = TableOfBlocks(file, BLOCKS, options)
+    if any(map(_is_called_average, table.rows)):
+        table.corrections.append("a row that is called average may be a block")
     _forget_block_numbers(table)
     table.drop_continued_rows()
     found = _settle_quantity(table, quantity, usual)
