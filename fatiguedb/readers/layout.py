@@ -52,7 +52,7 @@ class Merit(NamedTuple):
     has_columns: bool
     # Spaces also occur inside cells, so they part columns only where nothing else does.
     is_usual_separator: bool
-    # The first table of the file. Minus its first row's number.
+    # The first table of the file. Minus the number of its first row that looks like data.
     is_early: int
     # Rows further down that do not fit, as where fixed-width cells are blank. Zero, or less.
     misfits: int
@@ -173,16 +173,17 @@ class _Head:
         header_rows = [*own_rows, *notes]
         # A table of jobs may have no number, and an empty table must be told that it is empty.
         is_cut = not grid.is_spaced and (not sample or any(row.cells[1:] for row in sample))
+        like_data = [row for row in fitting if _looks_like_data(row, names, shape)]
         merit = Merit(
             has_table=bool(fitting) or (known > 1 and is_cut),
             known_fields=known,
             known_units=len({h.field for h in headings if self.vocabulary.knows_unit(h)}),
             twin_columns=0 if self.vocabulary.by_unit else len(fields) - len(headings),
-            fitting_rows=sum(_looks_like_data(row, names, shape) for row in fitting),
+            fitting_rows=len(like_data),
             starts_well=bool(known) or any(_looks_like_data(r, names, shape) for r in sample[:1]),
             has_columns=len(names) > 1,
             is_usual_separator=grid.is_spaced == (len(names) == 1),
-            is_early=-(data[0] if data else rows[-1]).number,
+            is_early=-(like_data or data or rows[-1:])[0].number,
             misfits=-sum(_is_misfit(row, shape) for row in data) if grid.is_spaced else 0,
             is_header_whole=not grid.is_spaced or len({len(r.cells) for r in own_rows}) < 2,
             last_header_row=own_rows[-1].number if own_rows else self._row_before(header.start),

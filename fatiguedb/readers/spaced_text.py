@@ -10,8 +10,8 @@ from fatiguedb.readers.numbers import is_number
 Span = tuple[int, int]
 
 WORD, PHRASE = re.compile(r"\S+"), re.compile(r"\S+(?: \S+)*")
-# A unit in brackets stays with its name.
-ANY_SPACE = re.compile(r"\s+(?![\s\[]|\([^\d.])")
+# A unit in brackets stays with its name, and so does the number of Abaqus's `@Loc 1`.
+ANY_SPACE = re.compile(r"(?<!@Loc)\s+(?![\s\[]|\([^\d.])")
 WIDE_SPACE = re.compile(r"\s{2,}|\t")
 # A number that fills its column touches the one before: 1.0E-01-5.0E+01, or 1.0E-015.0E+01.
 TOUCHING = re.compile(r"(?<=[\d.])(?=-\d*\.\d)|(?<=\d[eEdD][-+]\d\d)(?=\d?\.\d)")
