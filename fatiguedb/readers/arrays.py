@@ -14,7 +14,7 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.records import InputFile
-from fatiguedb.readers.channels import StoredChannel, seconds_since_first
+from fatiguedb.readers.channels import StoredChannel, is_time, time_channel
 from fatiguedb.readers.files import COPY_AGAIN, refusing
 from fatiguedb.readers.large_files import Layout, Samples
 from fatiguedb.readers.limits import MOST_COLUMNS, require_unpacked_size, unpacked_limit
@@ -41,7 +41,14 @@ def npy_channels(file: InputFile) -> list[StoredChannel]:
             for name, (own, offset, *_) in (kind.fields or {}).items()
             if own.kind in "fiu"
         }
-        return [_channel(name, e.samples, Samples(file, [e])) for name, e in layouts.items()]
+        channels = [_channel(name, e.samples, Samples(file, [e])) for name, e in layouts.items()]
+
+        def field(name: str, first: int, stop: int) -> Any:
+            data = file.data[start + first * kind.itemsize : start + stop * kind.itemsize]
+            return np.frombuffer(data, kind)[name]
+
+        times = [] if kind.hasobject else [n for n in kind.names if is_time(field(n, 0, 1)[0])]
+        return channels + [time_channel(n, math.prod(shape), partial(field, n)) for n in times]
     samples, count, in_rows = _sides(shape)
     width = samples if is_fortran != in_rows or count == 1 else 1
     size = width * kind.itemsize
@@ -103,8 +110,8 @@ def _in_array(file: InputFile, name: str, array: Any) -> Iterator[StoredChannel]
         for place, each in enumerate(array.flat, start=1):
             if isinstance(each, np.ndarray):
                 yield from _in_array(file, f"{name}/{place}" if array.ndim else name, each)
-    elif array.dtype.kind == "M" and array.ndim == 1 and array.size:
-        yield _channel(name, len(array), partial(_span, seconds_since_first(array, array[0])), "s")
+    elif array.ndim == 1 and array.size and is_time(array[0]):
+        yield time_channel(name, len(array), lambda start, stop: array[start:stop])
     elif array.dtype.kind in "fiu" and array.ndim in (1, 2) and array.size:
         require_unpacked_size(file.name, array.nbytes)
         samples, count, in_rows = _sides(array.shape)
@@ -123,6 +130,8 @@ def _span(values: Any, start: int, stop: int) -> Floats:
 def mat_channels(file: InputFile) -> list[StoredChannel]:
     from scipy.io import loadmat
 
+    if b"MATLAB".startswith(file.data[:6]) and len(file.data) < MAT_HEADER:
+        raise ValueError("it is cut short")
     if file.data.startswith(b"MATLAB 7.3"):
         raise FatigueError(
             f"{file.name} is of MATLAB's version 7.3, which is not read. Save it with "
@@ -184,26 +193,32 @@ def parquet_channels(file: InputFile) -> list[StoredChannel]:
     require_unpacked_size(file.name, max(8 * rows, unpacked))
 
     @cache
-    def column(name: str) -> Floats:
+    def column(name: str) -> Any:
         with refusing(file, "Parquet file", COPY_AGAIN):
             found = stored.read([name], use_threads=False).column(0)
-            if not is_time(found.type):
+            if is_numeric(found.type):
                 return found.cast(pa.float64(), safe=False).to_numpy()
-            return seconds_since_first(times := found.to_numpy(), times[0])
+            if pa.types.is_time(found.type):
+                return found.cast(pa.time64("ns")).cast(pa.int64()).to_numpy().astype("m8[ns]")
+            return found.to_numpy()
 
-    def is_time(kind: Any) -> bool:
-        return pa.types.is_timestamp(kind) or pa.types.is_duration(kind)
+    def is_numeric(kind: Any) -> bool:
+        return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
-    def span(name: str, start: int, stop: int) -> Floats:
+    def span(name: str, start: int, stop: int) -> Any:
         return column(name)[start:stop].copy()
 
-    def unit(field: Any) -> str | None:
-        stated = map((field.metadata or {}).get, (b"unit", b"units"))
-        return "s" if is_time(field.type) else next((e.decode() for e in stated if e), None)
+    def channel(field: Any) -> StoredChannel | None:
+        name, read = field.name, partial(span, field.name)
+        if is_numeric(field.type):
+            stated = map((field.metadata or {}).get, (b"unit", b"units"))
+            return _channel(name, rows, read, next((e.decode() for e in stated if e), None))
+        first = next(stored.iter_batches(1, columns=[name], use_threads=False)).column(0)[0]
+        if pa.types.is_timestamp(field.type) and first.is_valid:
+            # NumPy's times are in UTC, and the user's in the column's own zone.
+            start = first.cast(pa.timestamp("us", field.type.tz), safe=False).as_py().isoformat()
+            return replace(time_channel(name, rows, read), start=start)
+        holds_time = pa.types.is_temporal(field.type) or is_time(first.as_py())
+        return time_channel(name, rows, read) if holds_time else None
 
-    readable = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, is_time)
-    return [
-        _channel(field.name, rows, partial(span, field.name), unit(field))
-        for field in stored.schema_arrow
-        if rows and any(test(field.type) for test in readable)
-    ]
+    return [*filter(None, map(channel, stored.schema_arrow))] if rows else []

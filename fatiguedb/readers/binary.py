@@ -29,7 +29,8 @@ class Format(NamedTuple):
 
 
 def _is_rpc(head: bytes) -> bool:
-    return head.startswith(b"FORMAT") and b"BINARY" in head[rpc.KEY : rpc.RECORD]
+    is_cut = head.startswith(b"FORMAT\0") and len(head) < rpc.RECORD
+    return is_cut or (head.startswith(b"FORMAT") and b"BINARY" in head[rpc.KEY : rpc.RECORD])
 
 
 def _is_npz(head: bytes) -> bool:
@@ -82,8 +83,9 @@ def format_of(file: InputFile) -> Format | None:
     head, suffix = file.data[:HEAD], PurePath(file.name).suffix.lower()
     if found := next((each for each in FORMATS if each.is_it(head)), None):
         return found
-    if suffix == ".mat" and b"\0" in head[:4] and not head.startswith((b"\xff\xfe", b"\xfe\xff")):
-        # Version 4 has no mark. MATLAB's `save -ascii` writes text under the same name.
+    # Version 4 has no mark. MATLAB's `save -ascii` writes text under the same name.
+    is_old = b"\0" in head[:4] and not head.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if suffix == ".mat" and (is_old or b"MATLAB".startswith(head[:6])):
         return MAT
     if named := next((each for each in FORMATS if suffix in each.suffixes), None):
         raise FatigueError(

@@ -1,6 +1,7 @@
 """One channel of a binary file as a history."""
 
 import re
+from dataclasses import replace
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LONGEST_SHORT
@@ -20,7 +21,7 @@ from fatiguedb.readers.signal_sources import (
     unit_in_brackets,
 )
 from fatiguedb.readers.table import ColumnReading
-from fatiguedb.readers.timelines import Timeline
+from fatiguedb.readers.timelines import Timeline, moment_after
 from fitting.messages import Notice
 
 # The first samples of an array show whether it only counts the time.
@@ -46,7 +47,7 @@ def binary_source(
     columns = [
         ColumnReading(names[place] or f"column {place + 1}", meaning.quantity or "signal", text)
     ]
-    timeline, bare_times = Timeline(interval=channel.interval), None
+    timeline, bare_times, start = Timeline(interval=channel.interval), None, channel.start
     is_named = "time" in options.columns or clock in units
     if clock is not None and (is_named or not channel.interval):
         written = units.get(clock) or _unit_of(channels[clock]) or ("s" if is_named else None)
@@ -58,11 +59,14 @@ def binary_source(
                 raise FatigueError(f"--map time: that channel of {file.name} has another length.")
         elif unit:
             timeline = _timeline_of(channels[clock], unit, file.name, notices)
+            start = channels[clock].start
             columns.insert(
                 0, ColumnReading(names[clock] or f"column {clock + 1}", "time", unit.name)
             )
         elif wants_times and names[clock]:
             bare_times = channels[clock].read()
+    if timeline.interval or timeline.times is not None:
+        timeline = replace(timeline, moment=moment_after(start))
     return Source(
         samples=samples,
         read=channel.span,

@@ -20,6 +20,7 @@ from fatiguedb.readers.spaced_text import (
     cut_at_columns,
     cut_at_spaces,
     cut_at_wide_spaces,
+    is_in_line,
 )
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS, Sheet, read_sheets
 from fitting.messages import Notice
@@ -64,8 +65,8 @@ class BaseGrid:
 
 @dataclass(frozen=True, kw_only=True)
 class TextGrid(BaseGrid):
-    """`spans` are the columns of a fixed-width table. One that `has_border` starts each row with
-    its separator, as in Markdown.
+    """`spans` are the columns of a fixed-width table; if it is cut at spaces, they place only the
+    rows that are short. One that `has_border` starts each row with its separator, as in Markdown.
     """
 
     text: str
@@ -105,7 +106,11 @@ class TextGrid(BaseGrid):
         if self.is_spaced:
             if '"' in line:
                 return [a or b for a, b in re.findall(r'"([^"]*)"|(\S+)', line)]
-            return cut_at_columns(line, self.spans) if self.spans else SPACES[self.separator](line)
+            if self.separator != FIXED:
+                cells = SPACES[self.separator](line)
+                if len(cells) >= len(self.spans) or not is_in_line(line, self.spans):
+                    return cells
+            return cut_at_columns(line, self.spans)
         if self.has_border:
             line = line.strip().removeprefix("|")
         if '"' not in line:

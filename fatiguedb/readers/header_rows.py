@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby, islice, zip_longest
+from itertools import filterfalse, groupby, islice, zip_longest
 from typing import NamedTuple
 
 from fatiguedb.core.units import NO_UNIT, is_unit
@@ -44,6 +44,7 @@ def _no_header(rows: list[Row]) -> Iterator[Header]:
     that is like most others.
     """
     data = [place for place, row in enumerate(rows) if not row.comment and numbers_in(row)]
+    first = data.pop(0) + 1 if _starts_with_count([rows[place] for place in data]) else 0
     plain = (p for p in data if all(is_number(c) or is_missing(c) for c in rows[p].cells))
     kinds = {place: tuple(map(kind_of, rows[place].cells)) for place in data}
     usual = (
@@ -53,9 +54,19 @@ def _no_header(rows: list[Row]) -> Iterator[Header]:
         if kinds[place] == each
     )
     for place in sorted({*data[:1], *islice(plain, 1), *islice(usual, 1)}):
-        while place and _is_faulty_sample(rows[place - 1]):
+        while place > first and _is_faulty_sample(rows[place - 1]):
             place -= 1
         yield Header(place, place, [""] * len(rows[place].cells))
+
+
+def _starts_with_count(data: list[Row]) -> bool:
+    """A whole number alone, over wider rows that it could be counting."""
+    if len(data) < 3:
+        return False
+    first, second = ([cell_text(c) for c in row.cells if c != ""] for row in data[:2])
+    return (
+        len(first) == 1 < len(second) and first[0].isdecimal() and float(first[0]) >= len(data) - 1
+    )
 
 
 def _starting_at(start: int, rows: list[Row]) -> Iterator[Header]:
@@ -113,6 +124,20 @@ def is_row_of_units(row: Row, vocabulary: Vocabulary) -> bool:
     return any(cell not in NO_UNIT.split() for cell in units) and not any(
         len(cell) > LONGEST_UNIT or is_number(cell) or vocabulary.read(cell) for cell in others
     )
+
+
+def has_same_names(row: Row, other: Row) -> bool:
+    """In any order, and with any units.
+
+    >>> has_same_names(Row(1, ["t (s)", "Sx (MPa)"]), Row(9, ["Sx_ksi", "t_ms"]))
+    True
+    """
+    names = [sorted(filterfalse(is_unit, words_of(each))) for each in (row, other)]
+    return names[0] == names[1]
+
+
+def words_of(row: Row) -> list[str]:
+    return re.findall(r"[^\W_]+|%", " ".join(map(cell_text, row.cells)))
 
 
 def _spread(groups: list[str]) -> list[str]:

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.units import is_unit
-from fatiguedb.readers.grids import Grid, Row, SheetGrid, TextGrid, first_rows
+from fatiguedb.readers.grids import FIXED, Grid, Row, SheetGrid, TextGrid, first_rows
 from fatiguedb.readers.header_rows import (
     Header,
     as_phrases,
+    has_same_names,
     is_row_of_units,
     joined,
     numbers_in,
@@ -28,6 +29,7 @@ from fatiguedb.readers.shapes import Shape, kind_of, without_footers
 from fitting.messages import Notice
 
 SAMPLED_ROWS = 10
+LVM_UNITS = "Y_Unit_Label"
 # `dt =20 ms`, or a solver's `@Loc 1`.
 SETTING = re.compile(r"[^\W\d][^=:]*[=:].*|@.*")
 # `Sample rate = 100 Hz` is no header, though spaces may cut it into as many words.
@@ -56,6 +58,8 @@ class Merit(NamedTuple):
     is_early: int
     # Rows further down that do not fit, as where fixed-width cells are blank. Zero, or less.
     misfits: int
+    # With a blank in every fixed-width row, a cut at spaces fits too, but splices the columns.
+    keeps_blanks: bool
     # If a row of units has gaps, only the places in the line tell which column each is under.
     is_header_whole: bool
     # The header nearest to the data, with all the rows that add to it, and no more.
@@ -100,7 +104,13 @@ def find_layout(
     if not found:
         raise no_table(grids[0], "holds no table")
     best = max(found, key=lambda layout: layout.merit)
-    return _among_sheets(best, found) if isinstance(best.grid, SheetGrid) else best
+    if isinstance(best.grid, SheetGrid):
+        return _among_sheets(best, found)
+    # The first blank cell of a fixed-width table may lie below the rows that were tried.
+    spans = next((each.spans for each in grids if isinstance(each, TextGrid) and each.spans), ())
+    if best.grid.is_spaced and len(spans) == best.shape.width:
+        return replace(best, grid=replace(best.grid, spans=spans))
+    return best
 
 
 def no_table(grid: Grid, problem: str) -> FatigueError:
@@ -138,6 +148,7 @@ class _Head:
     ) -> None:
         self.grid, self.vocabulary, self.wanted = grid, vocabulary, wanted
         self.takes_notes = takes_notes
+        self.is_fixed = isinstance(grid, TextGrid) and grid.separator == FIXED
         self.rows = first_rows(grid)
         rows = without_footers([row for row in self.rows if not row.comment])
         self.data = [row for row in rows if numbers_in(row)]
@@ -162,6 +173,9 @@ class _Head:
         shape = Shape.of(data, len(names), grid.is_spaced)
         notes = self._notes_under(own_rows, names, below, shape) if data else []
         names = self._with_units_from(notes, own_rows, names)
+        unit_rows = [r for r in rows[: header.start] if r.cells[0] == LVM_UNITS and own_rows][-1:]
+        if unit_rows:
+            names = _with_lvm_units(names, unit_rows[0])
         known = self._known_fields(header, names)
         sample = below[len(notes) :][:SAMPLED_ROWS]
         fitting = [row for row in sample if _fits(row, names, shape)]
@@ -170,10 +184,14 @@ class _Head:
 
         headings = [heading for name in names if (heading := self.vocabulary.read(name))]
         fields = {heading.field for heading in headings}
-        header_rows = [*own_rows, *notes]
+        header_rows = [*unit_rows, *own_rows, *notes]
         # A table of jobs may have no number, and an empty table must be told that it is empty.
         is_cut = not grid.is_spaced and (not sample or any(row.cells[1:] for row in sample))
         like_data = [row for row in fitting if _looks_like_data(row, names, shape)]
+        is_short = own_rows and 0 < len(like_data) < SAMPLED_ROWS and like_data[0] is sample[0]
+        if is_short and any(has_same_names(r, own_rows[0]) for r in below if not numbers_in(r)):
+            # A short first block must not lose to a longer one under the same names.
+            like_data = [r for r in data if _looks_like_data(r, names, shape)][:SAMPLED_ROWS]
         merit = Merit(
             has_table=bool(fitting) or (known > 1 and is_cut),
             known_fields=known,
@@ -185,6 +203,7 @@ class _Head:
             is_usual_separator=grid.is_spaced == (len(names) == 1),
             is_early=-(like_data or data or rows[-1:])[0].number,
             misfits=-sum(_is_misfit(row, shape) for row in data) if grid.is_spaced else 0,
+            keeps_blanks=self.is_fixed and not own_rows and all("" in row.cells for row in data),
             is_header_whole=not grid.is_spaced or len({len(r.cells) for r in own_rows}) < 2,
             last_header_row=own_rows[-1].number if own_rows else self._row_before(header.start),
             has_header=header.height > 0,
@@ -207,8 +226,7 @@ class _Head:
         return self.rows[place - 1].number if place else 0
 
     def _names(self, header: Header, sample: list[Row]) -> list[str]:
-        is_fixed = isinstance(self.grid, TextGrid) and self.grid.spans
-        if not (self.grid.is_spaced and sample) or is_fixed:
+        if not (self.grid.is_spaced and sample) or self.is_fixed:
             return header.names
         width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
         return as_phrases(header.names, width, self.vocabulary)
@@ -274,6 +292,12 @@ class _Head:
             yield Notice("rows-skipped", message)
 
 
+def _with_lvm_units(names: list[str], units: Row) -> list[str]:
+    """LabVIEW gives each channel's unit in a row above the header, in the channel's column."""
+    texts = ["", *(f"({cell})" if cell else "" for cell in units.cells[1 : len(names)])]
+    return joined([names, texts])
+
+
 def _is_word(cell: str | float) -> bool:
     """Not a value with its unit or mark, nor a mistyped one."""
     if number := any_number(cell):
@@ -296,13 +320,19 @@ def _looks_like_data(row: Row, names: list[str], shape: Shape) -> bool:
     """Not a title such as `Run 17` or `Gauge length,20,mm`."""
     is_labelled = 0 in shape.numeric and _is_word(row.cells[0])
     is_title = is_labelled or 2 * shape.words_for_numbers(row) > len(shape.numeric)
-    return not row.comment and _fits(row, names, shape) and not is_title
+    # Cut at its spaces, `0.5, 20` has kept the true separator.
+    is_miscut = shape.is_spaced and re.fullmatch(r"[-+]?\d*\.\d\S*[,;]", str(row.cells[0]))
+    return not row.comment and _fits(row, names, shape) and not (is_title or is_miscut)
 
 
 def _rows_like_data(titles: list[Row], names: list[str], shape: Shape) -> list[int]:
     """Of those above the table. A title over a header may well have a row or two of numbers."""
     if not any(names):
-        return [row.number for row in titles if not row.comment and _fits(row, names, shape)]
+        return [
+            row.number
+            for row in titles
+            if not row.comment and (_fits(row, names, shape) or numbers_in(row) == len(row.cells))
+        ]
     rows = [row.number for row in titles if _looks_like_data(row, names, shape)]
     return rows if len(rows) > 2 or shape.width == 1 else []
 

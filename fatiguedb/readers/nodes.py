@@ -1,8 +1,10 @@
 """A table of nodes, and the stress at each for one unit of the load."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,11 +12,12 @@ from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import LOADS, QUANTITIES, Unit, find_unit
 from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.rows import skip_option
+from fatiguedb.readers.rows import Body, skip_option
 from fatiguedb.readers.table import Table
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -31,7 +34,7 @@ NODES = Vocabulary(
             "id, nid, label, name, no, number, element, elem, point, location, place, grid, knoten"
         ),
         "stress": "sigma, s, factor, scale, coefficient, spannung",
-        "integration": "int, ip, int pt, intpt, integ pnt, gauss, section point, sec pt",
+        "integration": "int, ip, pt, int pt, intpt, integ pnt, gauss, section point, sec pt",
     },
 )
 # `/kN`, `per 10 kN` or `at 1 kip`; but not the slash of N/mm², nor `per unit load`.
@@ -43,7 +46,11 @@ STRESS = re.compile(r"(?i)stress|sigma|σ|[mk]pa|[kp]si")
 COMPONENT = re.compile(r"(?i)\bs[_.]?([xyz]{1,2}|[123]{1,2}|eqv)\b|mises|tresca|principal|factor")
 UNSIGNED = re.compile(r"(?i)mises|seqv|tresca|equivalent|intensity|magnitude|unsigned")
 CALCULIX_BLOCK = re.compile(rb"(?m)^ ?(?P<result>[a-z ]+) \((?P<columns>[^()]+)\) ?for set ")
-COORDINATE = re.compile(r"(?i)(coord\w*[ _.]?)?[xyz]([ _]?(coord|loc|pos)\w*)?(\W.*|_mm|_m)?")
+ABAQUS_FOOTNOTES = re.compile(rb"(?m)^ +(NODE|ELEMENT) .*FOOT-")
+ABAQUS_STRESS = re.compile(rb"\b(S[123]{2}|SP[123]|MISES|TRESC)\b")
+# The header's second row, or a footnote's letters after the numbers that name the place.
+ABAQUS_NOTE = re.compile(rb"^[ PT]*NOTE\s*$|FOOT-|(?<=\d ) *[A-Z]{1,2}(?=  )")
+COORDINATE = re.compile(r"(?i)(% ?)?(coord\w*[ _.]?)?[xyz]([ _]?(coord|loc|pos)\w*)?(\W.*|_mm|_m)?")
 
 
 @dataclass(frozen=True)
@@ -58,10 +65,23 @@ class NodeStresses:
     table: Table
 
 
+class Listing(Body):
+    def reason_to_skip(self, row: Row, outside: str | None) -> str | None:
+        """ANSYS lists a midside node by its number alone."""
+        reason = super().reason_to_skip(row, outside)
+        is_bare = self.shape.is_spaced and self.shape.width > 1 and not any(row.cells[1:])
+        is_node = is_bare and str(row.cells[0]).isdecimal()
+        return reason or ("a node with no stress" if is_node else None)
+
+
+class NodeTable(Table):
+    body_type = Listing
+
+
 def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) -> NodeStresses:
     """`unit`, such as MPa/kN, outranks the header's."""
     original = open_input(file, LARGEST_TABLE)
-    table = Table(_with_calculix_headers(original), NODES, options)
+    table = NodeTable(_with_abaqus_headers(_with_calculix_headers(original)), NODES, options)
     table.file = original
     place = _stress_place(table)
     others = [each for each in table.places.get("node", [0]) if each != place]
@@ -71,27 +91,71 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
     points = [each for each in table.places.get("point", ()) if each != place][:1]
     table.places = {"node": others[:1], "stress": [place]} | ({"point": points} if points else {})
     table.set_unit(place, None)
-    names = [
-        f"{name} point {point}" if name and point else name
-        for name, point in zip(table.texts("node"), table.texts("point"), strict=True)
-    ]
-    values, rows = table.numbers("stress"), dict[str, int]()
+    names, values = _names(table), table.numbers("stress")
     for row, name, value in zip(table.rows, names, values, strict=True):
-        if name is None or value is None:
-            at = table.at(row, "node" if name is None else "stress")
+        if not name or value is None:
+            at = table.at(row, "stress" if name else "node")
             raise FatigueError(f"{at}: the value is missing. Fill it in, or remove the row.")
-        if rows.setdefault(name, row.number) != row.number:
-            raise FatigueError(
-                f"{table.at(row, 'node')}: {shortened(name)} is in row {rows[name]} too. Give "
-                "each node one row. If the rows from here on are another step or part, leave them "
-                f"out with {skip_option(table.layout.grid, row, table.rows[-1])}."
-            )
+    names = _told_apart(table, names)
     header = table.headers[place]
     where = "--node-unit" if unit else f"{table.name}, column {shortened(header)}"
     stress_unit, per, per_unit = _units(f"({unit})" if unit else header, where)
-    read = NodeStresses([*rows], np.array(values, dtype=float), stress_unit, per, per_unit, table)
+    read = NodeStresses(names, np.array(values, dtype=float), stress_unit, per, per_unit, table)
     table.notices += _doubts(read, place)
     return read
+
+
+def _names(table: Table) -> list[str]:
+    """Empty where one is missing. With no column of nodes, the coordinates name each point."""
+    names = [name or "" for name in table.texts("node")]
+    axes = [place for place, header in enumerate(table.headers) if COORDINATE.fullmatch(header)]
+    if table.place("node") in axes and axes[1:]:
+        points = zip(*map(table.cells_at, axes), strict=True)
+        names = [f"({', '.join(map(cell_text, point))})" for point in points]
+    pairs = zip(names, table.texts("point"), strict=True)
+    return [f"{name} point {point}" if name and point else name for name, point in pairs]
+
+
+def _told_apart(table: Table, names: list[str]) -> list[str]:
+    """A shell's faces, or the elements round a node, each give it a row, and all are kept.
+
+    A list that starts over once it has named every node may be another step, under another load.
+    """
+    counts = Counter(names)
+    if len(counts) == len(names):
+        return names
+    rows, grid, newest = table.rows, table.layout.grid, next(reversed(counts))
+    # The newest node has as many rows in a run as the first one has.
+    again = names.index(newest) + len([*takewhile(names[0].__eq__, names)])
+    if 2 * len(set(names[again:])) > len(counts):
+        raise FatigueError(
+            f"{table.at(rows[again], 'node')}: the list of nodes starts over here. If the rows "
+            "from here on are another step, leave them out with "
+            f"{skip_option(grid, rows[again], rows[-1])}. If they are another part or face, also "
+            f"run them alone, with {skip_option(grid, rows[0], rows[again - 1])}."
+        )
+    repeated = some(shortened(name) for name, count in counts.items() if count > 1)
+    message = (
+        f"{table.name} has several rows for node {repeated}. Each row was given its own life: "
+        "check that all are for the same load."
+    )
+    table.notices.append(Notice("repeated-nodes", message))
+    pairs = zip(names, rows, strict=True)
+    return [f"{name} row {row.number}" if counts[name] > 1 else name for name, row in pairs]
+
+
+def _with_abaqus_headers(file: InputFile) -> InputFile:
+    """Abaqus's .dat file has a column of footnotes. It is blanked, and so are other results."""
+    if b"FOOT-" not in file.data or not ABAQUS_FOOTNOTES.search(file.data):
+        return file
+    lines, is_stress = file.data.splitlines(), False
+    for place, line in enumerate(lines):
+        if ABAQUS_FOOTNOTES.match(line):
+            is_stress = bool(ABAQUS_STRESS.search(line))
+        lines[place] = ABAQUS_NOTE.sub(lambda note: b" " * len(note[0]), line) if is_stress else b""
+    if not any(lines):
+        raise FatigueError(f"{file.name} lists no stresses. Ask Abaqus for them: *EL PRINT, S.")
+    return InputFile(file.name, b"\n".join(lines))
 
 
 def _with_calculix_headers(file: InputFile) -> InputFile:

@@ -4,7 +4,8 @@ The table reader finds the layout from the first rows. A compiled reader takes t
 numbers, and the table reader every other row, which it either reads or names.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from fatiguedb.readers.grids import FIXED, HEAD_ROWS, Row, TextGrid
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.plain_rows import SPACE, Format, follow_clock, read_plain_rows
+from fatiguedb.readers.rows import OtherBlock, other_block
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS
 from fitting.arrays import Floats
@@ -61,7 +63,21 @@ class Record:
             for rows in sorted(options.skipped, key=lambda each: each.start):
                 lines += len(rows) if rows.start <= lines else 0
             self._head = _line_end(self._data, max(_after_lines(self._data, lines), HEAD_BYTES))
-        self.table = Table(InputFile(self.file.name, self._data[: self._head]), vocabulary, options)
+        head = InputFile(self.file.name, self._data[: self._head])
+        with self._whole_blocks():
+            self.table = Table(head, vocabulary, options)
+
+    @contextmanager
+    def _whole_blocks(self) -> Iterator[None]:
+        """Only the whole file shows where a block ends."""
+        try:
+            yield
+        except OtherBlock as error:
+            grid = error.layout.grid
+            if self._head == len(self._data) or not isinstance(grid, TextGrid):
+                raise
+            text = decode(InputFile(self.file.name, self._data), grid.encoding)[0]
+            raise other_block(error.layout, replace(grid, text=text), error.row) from None
 
     def arrays(
         self, names: Sequence[str], may_lack: Collection[str] = (), fix: str = FILL_IN
@@ -150,10 +166,9 @@ class Record:
     def _read_piece(self, piece: bytes, line: int) -> list[Floats]:
         table, grid = self.table, self._grid
         text = decode(InputFile(self.file.name, piece), grid.encoding)[0]
-        head_rows, (table.rows, notices) = (
-            table.rows,
-            table.body.read(replace(grid, text=text, first_line=line)),
-        )
+        head_rows = table.rows
+        with self._whole_blocks():
+            table.rows, notices = table.body.read(replace(grid, text=text, first_line=line))
         _merge(table, notices)
         parts = self._read_rows()
         table.rows = head_rows

@@ -1,22 +1,34 @@
 """Which of the rows under a header are data. None that could be is dropped in silence."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
 
 from fatiguedb.core.errors import FatigueError, some
+from fatiguedb.core.units import is_unit
 from fatiguedb.readers.grids import Grid, Row
-from fatiguedb.readers.headers import Vocabulary
+from fatiguedb.readers.header_rows import has_same_names, words_of
+from fatiguedb.readers.headers import BRACKETS, Vocabulary
 from fatiguedb.readers.layout import Layout
-from fatiguedb.readers.numbers import cell_text, is_missing, is_number
+from fatiguedb.readers.numbers import any_number, cell_text, is_missing, is_number
 from fatiguedb.readers.runouts import REMARK
 from fatiguedb.readers.shapes import kind_of, starts_statistic
+from fatiguedb.readers.spaced_text import PAGE
 from fitting.messages import Notice
 
 SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?|std\.? ?dev\.?:?")
+LABEL = re.compile(rf"{SUMMARY.pattern}|((min|max)(imum)?|rms):?")
 NO_NUMBER = re.compile(r"(?i)[-+]?(nan|inf)|n/a|#.*")
 REPEATED_TITLE, REPEATED_HEADER = "a repeated title", "a repeated header"
-IN_TITLE, A_SUMMARY = "part of the title", "a summary"
+IN_TITLE, NOTE, A_SUMMARY = "part of the title", "a note", "a summary"
+
+
+class OtherBlock(FatigueError):
+    """The reader of a long file words it again, since the block may go on past a piece."""
+
+    layout: Layout
+    row: Row
 
 
 class Body:
@@ -27,7 +39,8 @@ class Body:
     def __init__(self, layout: Layout, vocabulary: Vocabulary) -> None:
         self.layout, self.shape, self.vocabulary = layout, layout.shape, vocabulary
         self._is_in_other_table = self._is_in_footer = self._follows_title = False
-        self.has_marks_past_columns = False
+        self.has_marks_past_columns = self._follows_label = False
+        self._other_header: Row | None = None
         self._header_rows = [filled_cells(row) for row in layout.header_rows]
         titles = [row for row in layout.title_rows if not row.comment]
         starts = (row.cells[0] for row in titles)
@@ -37,7 +50,7 @@ class Body:
     @property
     def is_outside(self) -> bool:
         """Whether a row of plain numbers could not simply be taken as data now."""
-        return self._is_in_other_table or self._is_in_footer
+        return self._is_in_other_table or self._is_in_footer or bool(self._other_header)
 
     def read(self, grid: Grid) -> tuple[list[Row], list[Notice]]:
         """The data rows of the layout's own grid, or of the next piece of its file.
@@ -54,7 +67,11 @@ class Body:
         for row in rows:
             if self._is_plainly_data(row):
                 kept.append(row)
-            elif reason := self.reason_to_skip(row, outside.get(row.number)):
+                continue
+            reason = self.reason_to_skip(row, outside.get(row.number))
+            if reason in (None, NOTE, REPEATED_TITLE, REPEATED_HEADER):
+                self._watch_headers(row)
+            if reason:
                 skipped.setdefault(reason, []).append(row.number)
             elif not row.comment:
                 row, note = self.tidied(grid, row)
@@ -65,6 +82,29 @@ class Body:
                     noted.append(row.number)
                 kept.append(row)
         return kept, [*_notices(grid, skipped, noted), *grid.notices()]
+
+    def _watch_headers(self, row: Row) -> None:
+        """Remember a header that is not the table's own, until the table's own comes again."""
+        if filled_cells(row) in self._header_rows[:1]:
+            self._other_header = None
+        elif not self._other_header and self._is_other_header(row):
+            self._other_header = row
+
+    def _is_other_header(self, row: Row) -> bool:
+        own_rows = self.layout.header_rows
+        if row.comment:
+            alike = [own for own in own_rows if own.comment and has_same_names(row, own)]
+            return bool(alike) and words_of(row) not in map(words_of, alike)
+        if any(map(any_number, row.cells)) or not self.shape.words_for_numbers(row):
+            return False
+        filled = filled_cells(row)
+        if filled in self._header_rows or _words(row) in self._title_words:
+            return False
+        return (
+            all(map(is_unit, filled))
+            or any(is_unit(each[1:-1]) for each in BRACKETS.findall(" ".join(filled)))
+            or any(has_same_names(row, own) or {*filled} & {*own.cells} for own in own_rows[:1])
+        )
 
     def _is_plainly_data(self, row: Row) -> bool:
         """A short cut for a long sheet: a number in each column, after a row of data."""
@@ -86,17 +126,19 @@ class Body:
     def _outside_the_table(self, rows: list[Row]) -> dict[int, str]:
         """Text that runs on to the end, or to the header's next repeat. Any other is a fault."""
         outside: dict[int, str] = {}
-        has_repeats = self.layout.grid.is_spaced and self._header_rows
-        part: str | None = "a note"
+        start = self._header_rows[0][0] if self._header_rows else None
+        part: str | None = NOTE
         for row in reversed(rows):
-            if has_repeats and row.cells[0] != "" and filled_cells(row) in self._header_rows[:1]:
+            if row.cells[0] == start and filled_cells(row) == self._header_rows[0]:
                 part = "the top of a page"
             elif part and not row.comment:
-                if not self._is_prose(row):
-                    part = None
-                else:
+                if self._is_prose(row) or (
+                    part != NOTE and PAGE.search(" ".join(filled_cells(row)))
+                ):
                     outside[row.number] = part
-            elif not (part or has_repeats):
+                else:
+                    part = None
+            elif not (part or start):
                 break
         return outside
 
@@ -119,6 +161,7 @@ class Body:
             is_like_data = len(row.cells) == self.shape.width and any(map(is_number, row.cells))
             return "a comment" if is_like_data else None
         filled, follows_title = filled_cells(row), self._follows_title
+        follows_label, self._follows_label = self._follows_label, False
         self._follows_title = self._is_title(row, outside)
         if self._follows_title:
             return REPEATED_TITLE
@@ -131,8 +174,12 @@ class Body:
             return "a table of other columns"
         # A footer goes on with rows such as "At node", which have the table's own width.
         is_label = 0 in self.shape.numeric and kind_of(row.cells[0]) != "number"
-        self._is_in_footer = is_label and (self._is_in_footer or starts_statistic(row))
-        return A_SUMMARY if self._is_in_footer or SUMMARY.fullmatch(filled[0]) else outside
+        # A `Total` alone in its row has its value in the next.
+        self._follows_label = is_label and bool(LABEL.fullmatch(" ".join(filled)))
+        starts_footer = self._follows_label or starts_statistic(row)
+        self._is_in_footer = is_label and (self._is_in_footer or starts_footer)
+        is_summary = self._is_in_footer or follows_label or SUMMARY.fullmatch(filled[0])
+        return A_SUMMARY if is_summary else outside
 
     def _is_title(self, row: Row, outside: str | None) -> bool:
         if row.cells[0] in self._title_starts and sum(map(is_number, row.cells)) < 2:
@@ -140,7 +187,9 @@ class Body:
         return bool(outside) and _words(row) in self._title_words
 
     def tidied(self, grid: Grid, row: Row) -> tuple[Row, str]:
-        """A row of another width would put its values under the wrong headers."""
+        """A row of another width or block would put its values under the wrong headers."""
+        if self._other_header:
+            raise other_block(self.layout, grid, self._other_header)
         row, note = self.shape.tidied(row)
         if self.shape.has_width(row):
             return row, note
@@ -154,6 +203,24 @@ class Body:
             f"{self.shape.width} columns. {fix} If the row is no data, use "
             f"{skip_option(grid, row)}."
         )
+
+
+def other_block(layout: Layout, grid: Grid, header: Row) -> OtherBlock:
+    """The block runs to the end of the grid, or to the next whole repeat of the first header."""
+    own = [filled_cells(row) for row in layout.header_rows]
+    latest, last = deque[Row](maxlen=len(own)), header
+    for last in (row for row in grid.rows() if row.number > header.number):
+        latest.append(last)
+        if own and [*map(_filled, latest)] == own:
+            last = Row(latest[0].number - 1, [])
+            break
+    error = OtherBlock(
+        f"{grid.name}, row {header.number} is another header, so the rows under it may have other "
+        "units or columns. Save that block as a file of its own, or leave all of it out with "
+        f"{skip_option(grid, header, last)}."
+    )
+    error.layout, error.row = layout, header
+    return error
 
 
 def skip_option(grid: Grid, row: Row, last: Row | None = None) -> str:

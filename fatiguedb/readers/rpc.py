@@ -24,7 +24,7 @@ def rpc_header(data: bytes) -> dict[str, str]:
         texts = ([_text(part) for part in (p[:KEY], p[KEY:])] for p in pieces)
         return {key: value for key, value in texts if key}
 
-    blocks = int(records(3)["NUM_HEADER_BLOCKS"])
+    blocks = int(records(3)["NUM_HEADER_BLOCKS"]) if len(data) >= BLOCK else 0
     if not 0 < blocks * BLOCK <= min(len(data), LONGEST_HEADER):
         raise ValueError("its header is cut short")
     return records(blocks * BLOCK // RECORD)

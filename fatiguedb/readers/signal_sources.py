@@ -21,6 +21,7 @@ SIGNALS = Vocabulary(
     {
         **{name: Field(name) for name in ("time", *QUANTITIES)},
         "date": Field(None),
+        "am_pm": Field(None),
         "sample": Field("count"),
         "signal": Field("number"),
     },

@@ -16,7 +16,7 @@ from fatiguedb.core.long_signals import (
     extremes_of,
 )
 from fatiguedb.core.records import InputFile
-from fatiguedb.core.units import Unit
+from fatiguedb.core.units import LARGEST_NUMBER, Unit
 from fatiguedb.readers.binary import binary_channels, open_history
 from fatiguedb.readers.binary_signals import binary_source
 from fatiguedb.readers.channels import StoredChannel
@@ -33,8 +33,7 @@ from fitting.arrays import Floats
 from fitting.messages import Notice
 
 WHOLE = Cut()
-# A signal may well end with a zero or two of its own.
-SHORTEST_PADDING = 3
+MOST_NAMED_STRAYS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,22 +144,29 @@ def _about_strays(
     value, sample = values[stray.sample] / unit, kept.place_in_file(offset + stray.sample)
     time = source.timeline.at(sample)
     when = "" if time is None else f", at {time:.10g} s"
-    more = f" {stray.samples - 1:,} more are like it." if stray.samples > 1 else ""
+    more = f" {len(stray.values) - 1:,} more are like it." if len(stray.values) > 1 else ""
     what = "a logger's code for a missing value" if stray.is_sentinel else "a spike"
     low, high = (each / unit for each in stray.others)
-    message = (
+    found = (
         f"{name}: sample {sample} (counted from 0{when}) is {value:.9g}, and the others run from "
-        f"{low:.4g} to {high:.4g}.{more} It was counted as load, but may be {what}. To leave it "
-        f"out, add --missing-value {value:.9g}."
+        f"{low:.4g} to {high:.4g}.{more}"
     )
+    if abs(value) >= LARGEST_NUMBER:
+        raise FatigueError(
+            f"{found} An instrument writes that for an overload. To leave it out, add "
+            f"--missing-value {value:.9g}."
+        )
+    farthest = sorted(np.unique(stray.values) / unit, key=abs, reverse=True)[:MOST_NAMED_STRAYS]
+    options = " ".join(f"--missing-value {each:.9g}" for each in farthest)
+    message = f"{found} It was counted as load, but may be {what}. To leave it out, add {options}."
     yield Notice("sentinel" if stray.is_sentinel else "spike", message)
 
 
 def _about_window(name: str, source: Source, first: int, end: int) -> Iterator[Notice]:
     real = source.samples - source.padding
-    if source.padding >= SHORTEST_PADDING and end > real:
+    if source.padding and end > real:
         message = (
-            f"{name} ends in {source.padding:,} zeros, which were counted as load. If they only "
+            f"{name} ends in zeros ({source.padding:,}), which were counted as load. If they only "
             f"fill its last frame, use --end {real}samples."
         )
         yield Notice("zero-padding", message)

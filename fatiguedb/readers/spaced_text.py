@@ -6,10 +6,13 @@ from itertools import groupby, pairwise
 from statistics import median_low
 
 from fatiguedb.readers.numbers import is_number
+from fatiguedb.readers.stamps import is_stamp
 
 Span = tuple[int, int]
 
 WORD, PHRASE = re.compile(r"\S+"), re.compile(r"\S+(?: \S+)*")
+# The top of a solver's page may hold as many numbers as a row of data.
+PAGE = re.compile(r"(?i)\b(page|seite|subcase)[\s:]+\d+\b(?!\.\d)")
 # A unit in brackets stays with its name, and so does the number of Abaqus's `@Loc 1`.
 ANY_SPACE = re.compile(r"(?<!@Loc)\s+(?![\s\[]|\([^\d.])")
 WIDE_SPACE = re.compile(r"\s{2,}|\t")
@@ -48,7 +51,10 @@ def column_spans(lines: list[str]) -> list[Span]:
     >>> column_spans(["Sa  R   Cycles", "410     52000", "350 0.1 190000", "300 -1  840000"])
     [(0, 3), (4, 7), (8, 14)]
     """
-    above, data = _longest_run_of_data([line for line in lines if line.strip()])
+    above, data = _longest_run_of_data([e for e in lines if e.strip() and not PAGE.search(e)])
+    if data[1:] and data[0].strip().isdecimal():
+        # A count of the rows is in no column.
+        data = data[1:]
     words = (word for line in data for word in WORD.finditer(line))
     spans: list[tuple[int, int, bool]] = []
     for start, end, is_text in sorted((*word.span(), not is_number(word[0])) for word in words):
@@ -60,6 +66,10 @@ def column_spans(lines: list[str]) -> list[Span]:
     numeric = [(start, end) for start, end, is_text in spans if not is_text]
     if any(" " in line[start:end].strip() for start, end in numeric for line in data):
         # Numbers that are not in line have run their columns together.
+        return []
+    gaps = {tuple(WORD.split(line.rstrip())) for line in data}
+    if len(gaps) == 1 and len(spans) > len(data[0].split()):
+        # The same spaces in every row: numbers of other lengths have shifted, and none is blank.
         return []
     filled = [(start, end) for start, end, _ in spans]
     # A column that is blank throughout shows only in the header.
@@ -87,6 +97,22 @@ def _longest_run_of_data(lines: list[str]) -> tuple[str, list[str]]:
 def _share_of_numbers(line: str) -> float:
     words = line.split()
     return 0 if words[0].startswith("#") else sum(map(is_number, words)) / len(words)
+
+
+def is_in_line(line: str, spans: Sequence[Span]) -> bool:
+    """Whether it holds only numbers and times, each within a column or flush with its edge.
+
+    >>> is_in_line("1     -20", [(0, 2), (3, 5), (7, 9)]), is_in_line("1.5 2", [(0, 2), (3, 4)])
+    (True, False)
+    """
+    return all(
+        (is_number(word[0]) or is_stamp(word[0]))
+        and any(
+            word.start() == a or word.end() == b or a < word.start() < word.end() < b
+            for a, b in spans
+        )
+        for word in WORD.finditer(line)
+    )
 
 
 def cut_at_columns(line: str, spans: Sequence[Span]) -> list[str]:

@@ -50,11 +50,12 @@ class Calendar:
     """Reads the stamps of one column. Only all of them together tell the day from the month.
 
     So `provisional` takes each new date for the next day, and `readings` then puts that right.
-    `counts_minutes` says that 10:30 is minutes and seconds.
+    `counts_minutes` says that 10:30 is minutes and seconds, and `lacks_half` that the AM or PM
+    stands in another column.
     """
 
-    def __init__(self, counts_minutes: bool = False) -> None:
-        self.counts_minutes = counts_minutes
+    def __init__(self, counts_minutes: bool = False, lacks_half: bool = False) -> None:
+        self.counts_minutes, self.lacks_half = counts_minutes, lacks_half
         self.days: dict[Day, int] = {}
         self.has_short_clock = self.is_in_minutes = False
 
@@ -106,15 +107,21 @@ class Calendar:
     def _clock(self, stamp: re.Match[str]) -> float:
         fraction = float("0." + stamp["fraction"][1:]) if stamp["fraction"] else 0.0
         hour, minute = int(stamp["hour"]), int(stamp["minute"])
-        if stamp["second"] is None and not (stamp["date"] or stamp["half"]):
+        if stamp["second"] is None and not (stamp["date"] or stamp["half"] or self.lacks_half):
             # A spreadsheet shortens a time with a fraction to 30:01.5.
             if stamp["fraction"] or self.counts_minutes:
                 self.is_in_minutes = True
                 return 60 * hour + minute + fraction
             self.has_short_clock = True
-        if stamp["half"]:
-            hour = hour % 12 + (12 if stamp["half"].lower() == "pm" else 0)
-        return HOUR * hour + 60 * minute + int(stamp["second"] or 0) + fraction
+        if stamp["half"] or self.lacks_half:
+            hour %= 12
+        start = start_of_half(stamp["half"] or "am")
+        return start + HOUR * hour + 60 * minute + int(stamp["second"] or 0) + fraction
+
+
+def start_of_half(text: str) -> float:
+    """In seconds from midnight. NaN unless the text is AM or PM."""
+    return {"am": 0.0, "pm": DAY / 2}.get(text.lower().replace(".", ""), math.nan)
 
 
 def _zone(text: str) -> float:

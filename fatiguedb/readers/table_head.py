@@ -51,10 +51,10 @@ class TableHead:
         places = [place for place, header in enumerate(self.headers) if wanted in _names(header)]
         if len(places) == 1:
             return places[0]
+        names = some((shortened(header, 30) for header in alike if header), 12)
         raise FatigueError(
             f"{option}: {self.name} has no one column named {column!r}. Give a "
-            f"number from 1 to {len(self.headers)}, or one of "
-            f"{some((shortened(header, 30) for header in alike if header), 12)}."
+            f"number from 1 to {len(self.headers)}{names and f', or one of {names}'}."
         )
 
     def place(self, name: str) -> int:

@@ -15,6 +15,7 @@ from fatiguedb.readers.header_rows import is_row_of_units
 from fatiguedb.readers.numbers import any_number, is_missing, is_number
 from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
+from fatiguedb.readers.rows import skip_option
 from fatiguedb.readers.signal_sources import (
     SIGNALS,
     Meaning,
@@ -33,6 +34,8 @@ from fitting.messages import Notice
 FREQUENCY = re.compile(r"f|(?i:fr[eé]q.*|.*(\b|_)k?hz\W*)")
 # A table with no header lies on its side if it has this many columns, and twice its rows.
 FEWEST_TURNED = 8
+# A shorter list may well start with its own length by chance.
+FEWEST_COUNTED = 5
 DROP_MISSING = "Fill it in, or leave such samples out with --drop-missing."
 
 
@@ -63,6 +66,12 @@ def table_source(
     values, *times = record.arrays([name, *times_named], may_lack, DROP_MISSING)
     if is_time and (np.diff(values) >= 0).all():
         raise is_the_time(file.name, table.headers[place])
+    if not any(table.headers) and values[0] == len(values) - 1 >= FEWEST_COUNTED:
+        message = (
+            f"{table.name} starts with {values[0]:.0f}, which was counted as load. If it is the "
+            f"number of samples, use {skip_option(table.layout.grid, table.rows[0])}."
+        )
+        table.notices.append(Notice("sample-count", message))
     timeline = Timeline()
     if stamps:
         timeline = stamps.timeline(times, table.notices)

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import find_unit
-from fatiguedb.readers.channels import StoredChannel, seconds_between, seconds_since_first
+from fatiguedb.readers.channels import StoredChannel, is_time, seconds_between, time_channel
 from fatiguedb.readers.files import COPY_AGAIN, refusing
 from fatiguedb.readers.large_files import LargeFile, Layout, Samples, stream_of
 from fitting.arrays import Floats
@@ -58,6 +59,13 @@ def _described(
         kind = channel.dtype.kind
     notices = [*notices, *(_about(file, text) for text in warned if "scale" not in text)]
     unknown_scale = next((text for text in warned if "scale" in text), None)
+
+    def raw(start: int, stop: int) -> Any:
+        with refusing(file, "TDMS file", COPY_AGAIN):
+            return channel[start:stop]
+
+    if kind == "M" or (kind == "O" and is_time(raw(0, 1)[0])):
+        return "M", replace(time_channel(name, len(channel), raw), notices=tuple(notices))
     direct = cache(lambda: _direct(file, stored, channel) if isinstance(file, LargeFile) else None)
 
     def span(start: int, stop: int) -> Floats:
@@ -67,8 +75,6 @@ def _described(
                 f"({unknown_scale}). Export it again with scaled values."
             )
         with refusing(file, "TDMS file", COPY_AGAIN), np.errstate(all="ignore"):
-            if kind == "M":
-                return seconds_since_first(channel[start:stop], channel[0])
             if samples := direct():
                 return samples(start, stop)
             with _warnings_of_library() as faults:
@@ -84,13 +90,21 @@ def _described(
         notices.append(Notice("not-a-history", f"{message}, which is no time. Check the channel."))
     return kind, StoredChannel(
         name,
-        "s" if kind == "M" else str(properties.get("unit_string", "")) or None,
+        str(properties.get("unit_string") or properties.get("NI_UnitDescription", "")) or None,
         len(channel),
         step.to_internal(interval) if interval and step else None,
         span,
         tuple(notices),
         (TIME_IN_ITS_UNIT,) if interval and (not step or step.factor != 1) else (),
+        start=_start(properties),
     )
+
+
+def _start(properties: dict[str, Any]) -> str | None:
+    """In UTC. A waveform whose times are relative starts at LabVIEW's epoch, in 1904."""
+    start = properties.get("wf_start_time")
+    is_dated = isinstance(start, np.datetime64) and start > np.datetime64("1905")
+    return f"{start}Z" if is_dated and not properties.get("wf_start_offset") else None
 
 
 def _about(file: InputFile, warning: str) -> Notice:

@@ -4,19 +4,22 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from fatiguedb.core.units import DAY, HOUR
 from fatiguedb.readers.numbers import is_missing
 from fatiguedb.readers.records import Record
-from fatiguedb.readers.stamps import Calendar, has_clock, has_date, is_stamp
+from fatiguedb.readers.stamps import Calendar, has_clock, has_date, is_stamp, start_of_half
 from fatiguedb.readers.table import Table
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
 # A step that is this many times the usual one, and this share of the whole, is a pause.
 PAUSE_STEPS, PAUSE_SHARE = 20, 0.1
+# A clock is coarser than its samples if it stands still in this share of their first steps.
+COARSE_SHARE, FIRST_STEPS = 1 / 3, 1000
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,15 @@ class Timeline:
         """Of these samples. One repeat lasts until the sample after the last."""
         if self.times is None:
             return self.interval and self.interval * (end - first)
-        span = float(self.times[end - 1] - self.times[first])
-        return span * (end - first) / (end - first - 1) if span else None
+        times = self.times[first:end]
+        if not (span := float(times[-1] - times[0])):
+            return None
+        if np.mean(np.diff(times[: FIRST_STEPS + 1]) == 0) < COARSE_SHARE:
+            return span * len(times) / (len(times) - 1)
+        # The first and the last tick may be only partly filled.
+        ticks, samples = np.unique(times, return_counts=True)
+        tick = float(np.median(np.diff(ticks)))
+        return span - tick + tick * float((samples[0] + samples[-1]) / samples.max())
 
     def at(self, sample: int) -> float | None:
         return (
@@ -92,9 +102,15 @@ class StampColumns:
         if clocks and dates and not has_date(firsts[clocks[0]]):
             self.places["date"] = dates[:1]
         header = table.headers[self.places["time"][0]]
-        self.clock = Calendar(counts_minutes=bool(re.search(r"(?i)(?<!:)\bm+(in)?:s", header)))
+        # Spaces part an AM or PM from its time.
+        beside = self.places["time"][0] + 1
+        if not math.isnan(start_of_half(str(next(table.cells_at(beside))))):
+            self.places["am_pm"] = [beside]
+        counts_minutes = bool(re.search(r"(?i)(?<!:)\bm+(in)?:s", header))
+        self.clock = Calendar(counts_minutes, lacks_half="am_pm" in self.places)
         self.dates = Calendar() if "date" in self.places else self.clock
         record.labels |= {"time": self.clock.provisional, "date": self.dates.provisional}
+        record.labels["am_pm"] = start_of_half
         record.clocks.add("time")
 
     def timeline(self, columns: list[Floats], notices: list[Notice]) -> Timeline:
@@ -125,15 +141,22 @@ class StampColumns:
             notices.append(Notice("time-assumed", message))
         order, times = next(iter(rising.items()))
         start = float(times[0])
-
-        def moment(text: str) -> float:
-            """A clock time alone is its first occurrence."""
-            if has_date(text):
-                return self.dates.seconds(text, order) - start
-            seconds = Calendar(self.clock.is_in_minutes).provisional(text) - start
-            return seconds + DAY if seconds < -DAY / 2 else seconds
-
+        moment = partial(_moment, self.dates, order, start, self.clock.is_in_minutes)
         return Timeline(times - start, moment=moment)
+
+
+def moment_after(first: str | None) -> Callable[[str], float] | None:
+    """A timeline's `moment`, from the ISO date and time of its first sample."""
+    start = (dates := Calendar()).provisional(first or "")
+    return None if math.isnan(start) else partial(_moment, dates, "ymd", start, False)
+
+
+def _moment(dates: Calendar, order: str, start: float, counts_minutes: bool, text: str) -> float:
+    """A clock time alone is its first occurrence."""
+    if has_date(text):
+        return dates.seconds(text, order) - start
+    seconds = Calendar(counts_minutes).provisional(text) - start
+    return seconds + DAY if seconds < -DAY / 2 else seconds
 
 
 def _past_midnight(times: Floats, period: float) -> Floats:

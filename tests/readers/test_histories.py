@@ -62,6 +62,21 @@ def test_a_date_and_its_time_between_spaces():
     assert read(stamped("%Y-%m-%d %H:%M:%S").replace(";", " ")).seconds == 90
 
 
+@pytest.mark.parametrize("style", ["%m/%d/%Y %I:%M:%S %p", "%I:%M:%S %p", "%m/%d/%Y,%I:%M:%S,%p"])
+@pytest.mark.parametrize("samples", [8, 3000])
+def test_am_or_pm_in_a_column_of_its_own(style, samples, monkeypatch):
+    monkeypatch.setattr(records, "SMALL_BYTES", 0)
+    rows = stamped(style, samples, 9000).partition("\n")[2]
+    signal = read(rows.replace(";", "," if "," in style else " "))
+    assert (signal.seconds, codes(signal.notices)) == (pytest.approx(9000 * samples), [])
+
+
+@pytest.mark.parametrize(("first", "samples"), [(0, 60), (7, 60), (3, 45), (0, 20), (4, 5000)])
+def test_a_clock_that_is_coarser_than_its_samples(first, samples):
+    header, *rows = stamped("%Y-%m-%d %H:%M:%S", first + samples, 0.1).splitlines()
+    assert read("\n".join([header, *rows[first:]])).seconds == pytest.approx(samples / 10)
+
+
 def test_a_change_of_the_clocks():
     rows = ["2026-03-29T01:59:00+01:00,1", "2026-03-29T03:00:00+02:00,-1"]
     assert read("\n".join(["Time,Stress (MPa)", *rows])).seconds == 120
@@ -162,9 +177,17 @@ def test_a_cut_of_a_file_that_stays_on_the_disk(write, monkeypatch):
 
 @pytest.mark.parametrize(
     ("stray", "code"),
-    [(-999, "sentinel"), (32767, "sentinel"), (9.9e37, "sentinel"), (4e3, "spike")],
+    [
+        (-999, "sentinel"),
+        (32767, "sentinel"),
+        (-3276.8, "sentinel"),
+        (-888, "sentinel"),
+        (4e3, "spike"),
+    ],
 )
-@pytest.mark.parametrize("places", [[700], [700, 701, 4000]])
+@pytest.mark.parametrize(
+    "places", [[700], [700, 701, 4000], range(700, 704), range(700, 2700), range(700, 9000, 9)]
+)
 def test_a_stray_sample_is_named(stray, code, places):
     values = np.random.default_rng(1).normal(0, 80, 20_000)
     values[places] = stray
@@ -174,6 +197,44 @@ def test_a_stray_sample_is_named(stray, code, places):
     assert len(read(npy(values), cut=Cut(missing_value=[typed])).values) == len(values) - len(
         places
     )
+
+
+@pytest.mark.parametrize("samples", [30, 200, 20_000])
+@pytest.mark.parametrize("places", [[5, 6, 7, 8, 9], [3, 9, 14, 20, 26]])
+def test_several_spikes_of_several_sizes(samples, places):
+    values = 100 * np.sin(np.arange(samples))
+    values[places] = 5100, 4700, -6200, 5900, 4400
+    (notice,) = read(npy(values)).notices
+    typed = notice.message.rstrip(".").split(" --missing-value ")[1:]
+    assert np.abs(read(npy(values), cut=Cut(missing_value=typed)).values).max() <= 100
+
+
+def test_a_real_load_that_comes_and_goes_is_no_spike():
+    values = np.random.default_rng(0).normal(0, 2, 2000)
+    values[500:700] += 300
+    assert codes(read(npy(values)).notices) == []
+
+
+@pytest.mark.parametrize("places", [[700], [700, 701, 4000]])
+def test_an_instruments_code_for_an_overload_is_refused(places):
+    values = np.random.default_rng(1).normal(0, 80, 20_000)
+    values[places] = 9.9e37
+    with pytest.raises(FatigueError, match=r"sample 700 .* --missing-value 9\.9e\+37"):
+        read(npy(values))
+    assert len(read(npy(values), cut=Cut(missing_value=["9.9e+37"])).values) == 20_000 - len(places)
+
+
+@pytest.mark.parametrize(("frames", "zeros"), [(13, 1), (14, 2)])
+def test_a_zero_or_two_may_be_padding(frames, zeros):
+    (notice,) = read(rpc(FRAMES=frames, PTS_PER_FRAME=1), column="2").notices
+    assert (notice.code, f"({zeros})" in notice.message) == ("zero-padding", True)
+    assert "--end 12samples" in notice.message
+
+
+def test_a_count_above_a_lone_column_is_named():
+    text = "6\n" + "".join(f"{each}\n" for each in STRESSES + 300)
+    (notice,) = read(text).notices
+    assert (notice.code, "--skip-rows 1-1" in notice.message) == ("sample-count", True)
 
 
 @given(st.integers(0, 2**32 - 1), st.integers(6, 5000), st.sampled_from(["normal", "laplace"]))
@@ -216,6 +277,42 @@ FORMATS = {
     "a.csv.gz": gzip.compress(pd.DataFrame(NAMED).to_csv(index=False).encode()),
     "dates.tdms": tdms_of(when=(DATES,), gauge=(STRESSES, {"unit_string": "MPa"})),
 }
+ISO, MPA = DATES.astype(str), {"stress_MPa": STRESSES}
+WAVEFORM = {"wf_start_time": DATES[0].astype("M8[us]"), "wf_increment": 0.5}
+DATED = {
+    "dates.npz": saved(np.savez, when=DATES, **MPA),
+    "texts.npz": saved(np.savez, when=ISO, **MPA),
+    "bytes.npz": saved(np.savez, when=ISO.astype("S"), **MPA),
+    "zoned.npz": saved(np.savez, when=[f"{each}+02:00" for each in ISO], **MPA),
+    "texts.mat": saved(savemat, {"when": ISO, **MPA}),
+    "dates.npy": npy(np.rec.fromarrays([DATES, STRESSES], names="when,stress_MPa")),
+    "dates.parquet": FORMATS["dates.parquet"],
+    "texts.parquet": pd.DataFrame({"when": ISO, **MPA}).to_parquet(),
+    "zoned.parquet": pd.DataFrame(MPA, pd.Index(DATES).tz_localize("+02:00")).to_parquet(),
+    "dates.tdms": FORMATS["dates.tdms"],
+    "texts.tdms": tdms_of(when=(ISO.tolist(),), gauge=(STRESSES,)),
+    "waveform.tdms": tdms_of(gauge=(STRESSES, WAVEFORM)),
+}
+
+
+@pytest.mark.parametrize("name", DATED)
+def test_a_window_of_dates_in_a_binary_file(name):
+    assert read_named(DATED[name], name).seconds == 3
+    part = read_named(DATED[name], name, cut=Cut(start="2026-03-01 00:00:00.5", end="00:00:02"))
+    assert part.values.tolist() == STRESSES[1:5].tolist()
+
+
+def test_spans_of_time_as_a_channel():
+    elapsed = DATES - DATES[0]
+    clock = pd.DataFrame({"when": pd.Index(DATES).time, **MPA}).to_parquet()
+    spans = pd.DataFrame({"elapsed": elapsed, **MPA}).to_parquet()
+    for data in (saved(np.savez, elapsed=elapsed, **MPA), spans, clock):
+        assert read(data).seconds == 3
+
+
+def test_a_fault_in_a_channel_of_dates_costs_only_the_time():
+    signal = read(saved(np.savez, when=[*ISO[:-1], "late"], **MPA))
+    assert (signal.seconds, codes(signal.notices)) == (None, ["time-order"])
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -308,6 +405,47 @@ def test_formats_that_are_not_read_say_so():
 def test_units_of_binary_channels(unit, quantity, factor):
     signal = read(tdms_of(gauge=(STRESSES, {"unit_string": unit})))
     assert (signal.quantity, signal.values) == (quantity, pytest.approx(STRESSES * factor))
+
+
+def test_a_unit_as_daqmx_writes_it():
+    signal = read(tdms_of(gauge=(STRESSES, {"NI_UnitDescription": "kN"})))
+    assert signal.values.tolist() == (1000 * STRESSES).tolist()
+
+
+def lvm(*units):
+    text = "LabVIEW Measurement\t\nWriter_Version\t2\nSeparator\tTab\n***End_of_Header***\t\n"
+    for unit in units:
+        text += (
+            f"\t\nChannels\t2\t\t\nSamples\t6\t6\t\nY_Unit_Label\t{unit}\tVolts\t\n"
+            "X_Dimension\tTime\tTime\t\nDelta_X\t0.5\t0.5\t\n***End_of_Header***\t\t\t\n"
+            "X_Value\tUntitled\tForce\tComment\n"
+        ) + "".join(f"{t:.6f}\t{s:.6f}\t1.5\n" for t, s in zip(SECONDS, STRESSES, strict=True))
+    return text
+
+
+def test_the_units_of_a_labview_text_file():
+    assert read(lvm("kN"), column="Untitled").values.tolist() == (1000 * STRESSES).tolist()
+    with pytest.raises(FatigueError, match="'Volts', which is no unit"):
+        read(lvm("kN"), "stress", column="Force")
+    with pytest.raises(FatigueError, match="another header"):
+        read(lvm("kN", "N"), column="Untitled")
+
+
+@pytest.mark.parametrize("length", [3, 10, 40, 127])
+def test_a_matlab_file_that_is_cut_in_its_header(length):
+    with pytest.raises(FatigueError, match="cut short"):
+        read_named(FORMATS["a.mat"][:length], "a.mat")
+
+
+@pytest.mark.parametrize("length", [10, 100, 140, 300, 511])
+def test_an_rpc_file_that_is_cut_in_its_header(length):
+    with pytest.raises(FatigueError, match="its header is cut short"):
+        read_named(rpc()[:length], "a.rsp")
+
+
+def test_with_no_header_a_column_has_only_its_number():
+    with pytest.raises(FatigueError, match=r"from 1 to 2\.$"):
+        read("0 5\n1 -5\n2 5\n", column="stress")
 
 
 def test_a_tdms_channel_over_another_axis_has_no_time():

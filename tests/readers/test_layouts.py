@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers import records
+from fatiguedb.readers.cuts import Cut
 from fatiguedb.readers.nodes import read_nodes
 from fatiguedb.readers.options import ReadOptions
 from tests.helpers import codes
@@ -104,6 +105,11 @@ def test_specimens_in_any_ordinary_layout(data, layout, titles, footer):
     assert [(s.stress_amplitude, s.cycles, s.runout) for s in table.series.specimens] == tests
 
 
+def test_a_title_of_as_many_words_as_the_table_has_columns():
+    text = "Rig 2, run 17\n0.000, 1.5, 1.5, -4.5\n0.125, 1.5, 1.5, 6.5\n0.250, 1.5, 1.5, -2.5\n"
+    assert read_history(text, column="4").values.tolist() == [-4.5, 6.5, -2.5]
+
+
 def test_numbers_that_fill_their_columns():
     values = [-250.0, 120.0, -300.5, 80.0]
     for style in ("{:12.5E}{:12.5E}", "{:11.5E}{:11.5E}", "{:8.3f}{:8.3f}"):
@@ -116,6 +122,41 @@ def test_a_blank_cell_of_a_fixed_width_table_is_missing():
     assert read_history(text, column="3").values.tolist() == [1, 2, 3.5, 0.5]
     with pytest.raises(FatigueError, match=r"row 2.*missing"):
         read_history(text, column="2")
+
+
+@pytest.mark.parametrize("layout", ["right", "left", "tight"])
+@pytest.mark.parametrize("header", [[], [["Time", "SG1", "SG2"]]])
+@pytest.mark.parametrize(
+    ("height", "blanks"),
+    [
+        (8, (range(0, 8, 2), range(1, 8, 2))),
+        (8, (range(4), range(4, 8))),
+        (600, ([400], [590])),
+    ],
+    ids=["in turn", "one after the other", "late"],
+)
+def test_blank_cells_never_splice_channels(layout, header, height, blanks, monkeypatch):
+    monkeypatch.setattr(records, "SMALL_BYTES", 0)
+    channels = [
+        ["" if row in gaps else f"{(-1) ** row * size + row % 7:.1f}" for row in range(height)]
+        for size, gaps in zip((300, 20), blanks, strict=True)
+    ]
+    rows = zip((f"{row / 1000:.3f}" for row in range(height)), *channels, strict=True)
+    text = "\n".join(printed([*header, *rows], layout))
+    for column, cells in enumerate(channels, start=2):
+        signal = read_history(text, column=str(column), cut=Cut(drop_missing=True))
+        assert signal.values.tolist() == [float(cell) for cell in cells if cell]
+
+
+def test_numbers_that_only_shift_with_their_length_leave_no_blank():
+    text = "".join(f"{time}      {load}\n" for time, load in ((1, 5), (2, 7), (1000, 3), (1001, 9)))
+    assert read_history(text, column="2").values.tolist() == [5, 7, 3, 9]
+
+
+@pytest.mark.parametrize("footer", ["Total\n20", "Sum:\n20", "Maximum\n30\nMinimum\n-20"])
+def test_a_statistic_under_its_label_is_no_sample(footer):
+    signal = read_history(f"Stress (MPa)\n10\n-20\n30\n{footer}\n")
+    assert (signal.values.tolist(), codes(signal.notices)) == ([10, -20, 30], ["rows-skipped"])
 
 
 def test_a_row_of_units_with_gaps():
