@@ -83,7 +83,7 @@ def _starting_at(start: int, rows: list[Row]) -> Iterator[Header]:
         cells[0] = cells[0].lstrip("# ")
         # Cut at spaces, the mark of a comment is a cell of its own.
         is_wider = end < len(rows) and len(row.cells) > len(rows[-1].cells)
-        lines.append(cells[1:] if row.cells[0] == "#" and is_wider else cells)
+        lines.append(cells[1:] if row.cells[0] in ("#", "%") and is_wider else cells)
         if len(lines) > 1 or not numbers_in(row):
             yield Header(start, end, joined(lines))
         if len(lines) > 1 and "" in lines[0]:
@@ -134,6 +134,10 @@ def has_same_names(row: Row, other: Row) -> bool:
     """
     names = [sorted(filterfalse(is_unit, words_of(each))) for each in (row, other)]
     return names[0] == names[1]
+
+
+def is_like_header(row: Row, header: Row) -> bool:
+    return has_same_names(row, header) or bool({*row.cells} & {*header.cells} - {""})
 
 
 def words_of(row: Row) -> list[str]:

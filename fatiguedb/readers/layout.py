@@ -18,6 +18,7 @@ from fatiguedb.readers.header_rows import (
     Header,
     as_phrases,
     has_same_names,
+    is_like_header,
     is_row_of_units,
     joined,
     numbers_in,
@@ -215,7 +216,7 @@ class _Head:
             names,
             shape,
             last_header_row=header_rows[-1].number if header_rows else merit.last_header_row,
-            rows_above=_rows_like_data(titles, names, shape),
+            rows_above=_rows_like_data(titles, own_rows, names, shape),
             header_rows=header_rows,
             title_rows=titles,
             merit=merit,
@@ -325,8 +326,12 @@ def _looks_like_data(row: Row, names: list[str], shape: Shape) -> bool:
     return not row.comment and _fits(row, names, shape) and not (is_title or is_miscut)
 
 
-def _rows_like_data(titles: list[Row], names: list[str], shape: Shape) -> list[int]:
-    """Of those above the table. A title over a header may well have a row or two of numbers."""
+def _rows_like_data(
+    titles: list[Row], own_rows: list[Row], names: list[str], shape: Shape
+) -> list[int]:
+    """Of those above the table. A title over a header may well have a row or two of numbers,
+    but not under a header of its own that is like the table's.
+    """
     if not any(names):
         return [
             row.number
@@ -334,7 +339,8 @@ def _rows_like_data(titles: list[Row], names: list[str], shape: Shape) -> list[i
             if not row.comment and (_fits(row, names, shape) or numbers_in(row) == len(row.cells))
         ]
     rows = [row.number for row in titles if _looks_like_data(row, names, shape)]
-    return rows if len(rows) > 2 or shape.width == 1 else []
+    is_block = rows and any(is_like_header(row, own_rows[0]) for row in titles)
+    return rows if len(rows) > 2 or shape.width == 1 or is_block else []
 
 
 def _is_misfit(row: Row, shape: Shape) -> bool:

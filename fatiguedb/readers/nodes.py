@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import accumulate, takewhile
 
 import numpy as np
 
@@ -46,6 +46,7 @@ STRESS = re.compile(r"(?i)stress|sigma|σ|[mk]pa|[kp]si")
 COMPONENT = re.compile(r"(?i)\bs[_.]?([xyz]{1,2}|[123]{1,2}|eqv)\b|mises|tresca|principal|factor")
 UNSIGNED = re.compile(r"(?i)mises|seqv|tresca|equivalent|intensity|magnitude|unsigned")
 CALCULIX_BLOCK = re.compile(rb"(?m)^ ?(?P<result>[a-z ]+) \((?P<columns>[^()]+)\) ?for set ")
+NASTRAN_PAGE = re.compile(rb"NASTRAN.{1,40} PAGE +\d")
 ABAQUS_FOOTNOTES = re.compile(rb"(?m)^ +(NODE|ELEMENT) .*FOOT-")
 ABAQUS_STRESS = re.compile(rb"\b(S[123]{2}|SP[123]|MISES|TRESC)\b")
 # The header's second row, or a footnote's letters after the numbers that name the place.
@@ -81,7 +82,7 @@ class NodeTable(Table):
 def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) -> NodeStresses:
     """`unit`, such as MPa/kN, outranks the header's."""
     original = open_input(file, LARGEST_TABLE)
-    table = NodeTable(_with_abaqus_headers(_with_calculix_headers(original)), NODES, options)
+    table = NodeTable(_as_table(original), NODES, options)
     table.file = original
     place = _stress_place(table)
     others = [each for each in table.places.get("node", [0]) if each != place]
@@ -108,6 +109,9 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
 def _names(table: Table) -> list[str]:
     """Empty where one is missing. With no column of nodes, the coordinates name each point."""
     names = [name or "" for name in table.texts("node")]
+    if table.layout.grid.is_spaced:
+        # A listing names a shell only in the row of its first face.
+        names = [*accumulate(names, lambda above, name: name or above)]
     axes = [place for place, header in enumerate(table.headers) if COORDINATE.fullmatch(header)]
     if table.place("node") in axes and axes[1:]:
         points = zip(*map(table.cells_at, axes), strict=True)
@@ -142,6 +146,14 @@ def _told_apart(table: Table, names: list[str]) -> list[str]:
     table.notices.append(Notice("repeated-nodes", message))
     pairs = zip(names, rows, strict=True)
     return [f"{name} row {row.number}" if counts[name] > 1 else name for name, row in pairs]
+
+
+def _as_table(file: InputFile) -> InputFile:
+    """Without what a solver's own print format adds. Each line keeps its number."""
+    if NASTRAN_PAGE.search(file.data) and not re.search(rb"(?m)^[2-9]", file.data):
+        # The first column tells a printer how to feed its paper.
+        return InputFile(file.name, re.sub(rb"(?m)^[01+](?= )", b" ", file.data))
+    return _with_abaqus_headers(_with_calculix_headers(file))
 
 
 def _with_abaqus_headers(file: InputFile) -> InputFile:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.units import is_unit
 from fatiguedb.readers.grids import Grid, Row
-from fatiguedb.readers.header_rows import has_same_names, words_of
+from fatiguedb.readers.header_rows import has_same_names, is_like_header, words_of
 from fatiguedb.readers.headers import BRACKETS, Vocabulary
 from fatiguedb.readers.layout import Layout
 from fatiguedb.readers.numbers import any_number, cell_text, is_missing, is_number
@@ -103,7 +103,7 @@ class Body:
         return (
             all(map(is_unit, filled))
             or any(is_unit(each[1:-1]) for each in BRACKETS.findall(" ".join(filled)))
-            or any(has_same_names(row, own) or {*filled} & {*own.cells} for own in own_rows[:1])
+            or any(is_like_header(row, own) for own in own_rows[:1])
         )
 
     def _is_plainly_data(self, row: Row) -> bool:
@@ -129,7 +129,7 @@ class Body:
         start = self._header_rows[0][0] if self._header_rows else None
         part: str | None = NOTE
         for row in reversed(rows):
-            if row.cells[0] == start and filled_cells(row) == self._header_rows[0]:
+            if start in row.cells and filled_cells(row) == self._header_rows[0]:
                 part = "the top of a page"
             elif part and not row.comment:
                 if self._is_prose(row) or (
@@ -211,7 +211,7 @@ def other_block(layout: Layout, grid: Grid, header: Row) -> OtherBlock:
     latest, last = deque[Row](maxlen=len(own)), header
     for last in (row for row in grid.rows() if row.number > header.number):
         latest.append(last)
-        if own and [*map(_filled, latest)] == own:
+        if own and [*map(filled_cells, latest)] == own:
             last = Row(latest[0].number - 1, [])
             break
     error = OtherBlock(

@@ -142,6 +142,9 @@ def _about_strays(
     if not (stray := find_stray(values, extremes.low, extremes.high, unit)):
         return
     value, sample = values[stray.sample] / unit, kept.place_in_file(offset + stray.sample)
+    if source.padding and not stray.values.any():
+        # These zeros have their own warning.
+        return
     time = source.timeline.at(sample)
     when = "" if time is None else f", at {time:.10g} s"
     more = f" {len(stray.values) - 1:,} more are like it." if len(stray.values) > 1 else ""

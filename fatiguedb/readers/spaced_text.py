@@ -10,7 +10,7 @@ from fatiguedb.readers.stamps import is_stamp
 
 Span = tuple[int, int]
 
-WORD, PHRASE = re.compile(r"\S+"), re.compile(r"\S+(?: \S+)*")
+PHRASE = re.compile(r"\S+(?: \S+)*")
 # The top of a solver's page may hold as many numbers as a row of data.
 PAGE = re.compile(r"(?i)\b(page|seite|subcase)[\s:]+\d+\b(?!\.\d)")
 # A unit in brackets stays with its name, and so does the number of Abaqus's `@Loc 1`.
@@ -18,6 +18,7 @@ ANY_SPACE = re.compile(r"(?<!@Loc)\s+(?![\s\[]|\([^\d.])")
 WIDE_SPACE = re.compile(r"\s{2,}|\t")
 # A number that fills its column touches the one before: 1.0E-01-5.0E+01, or 1.0E-015.0E+01.
 TOUCHING = re.compile(r"(?<=[\d.])(?=-\d*\.\d)|(?<=\d[eEdD][-+]\d\d)(?=\d?\.\d)")
+WORD = re.compile(rf"\S+?(?:(?!\S)|{TOUCHING.pattern})")
 
 
 def cut_at_spaces(line: str) -> list[str]:
@@ -56,10 +57,12 @@ def column_spans(lines: list[str]) -> list[Span]:
         # A count of the rows is in no column.
         data = data[1:]
     words = (word for line in data for word in WORD.finditer(line))
+    signs = {each.start() for line in data for each in re.finditer(r"-\d*\.\d", line)}
     spans: list[tuple[int, int, bool]] = []
     for start, end, is_text in sorted((*word.span(), not is_number(word[0])) for word in words):
-        # One space parts numbers, but not the words of a remark.
-        if spans and start <= spans[-1][1] + (is_text and spans[-1][2]):
+        # One space parts numbers, but not the words of a remark. A minus sign needs none.
+        touches = spans and start == spans[-1][1] and start in signs and not spans[-1][2]
+        if spans and start <= spans[-1][1] + (is_text and spans[-1][2]) and not touches:
             spans[-1] = (spans[-1][0], max(end, spans[-1][1]), is_text or spans[-1][2])
         else:
             spans.append((start, end, is_text))
@@ -68,7 +71,7 @@ def column_spans(lines: list[str]) -> list[Span]:
         # Numbers that are not in line have run their columns together.
         return []
     gaps = {tuple(WORD.split(line.rstrip())) for line in data}
-    if len(gaps) == 1 and len(spans) > len(data[0].split()):
+    if len(gaps) == 1 and len(spans) > len(WORD.findall(data[0])):
         # The same spaces in every row: numbers of other lengths have shifted, and none is blank.
         return []
     filled = [(start, end) for start, end, _ in spans]
@@ -95,7 +98,7 @@ def _longest_run_of_data(lines: list[str]) -> tuple[str, list[str]]:
 
 
 def _share_of_numbers(line: str) -> float:
-    words = line.split()
+    words = WORD.findall(line)
     return 0 if words[0].startswith("#") else sum(map(is_number, words)) / len(words)
 
 
@@ -127,7 +130,7 @@ def cut_at_columns(line: str, spans: Sequence[Span]) -> list[str]:
     if len(words) == len(spans) and all(map(is_number, words)):
         return words
     line = line.rstrip().ljust(spans[-1][1]) + "  "
-    gaps = [each.span() for each in re.finditer(r"^\s*|\s+", line)]
+    gaps = [each.span() for each in re.finditer(rf"^\s*|\s+|{TOUCHING.pattern}", line)]
     cuts = [0]
     for (_, left_end), (right_start, _) in pairwise(spans):
         cuts.append(max(_best_gap(gaps, left_end, right_start), cuts[-1]))

@@ -148,6 +148,18 @@ def test_blank_cells_never_splice_channels(layout, header, height, blanks, monke
         assert signal.values.tolist() == [float(cell) for cell in cells if cell]
 
 
+@pytest.mark.parametrize("blanks", [([1, 3, 5], [0, 2, 4]), ([3], []), ([], [3])])
+def test_blank_cells_between_numbers_that_touch(blanks):
+    channels = [
+        ["" if row in gaps else f"{size - row:.5E}" for row in range(6)]
+        for size, gaps in zip((-1, 2.5, 7), (*blanks, []), strict=True)
+    ]
+    text = "".join(map("{:8.3f}{:>12}{:>12}{:>12}\n".format, range(6), *channels))
+    for column, cells in enumerate(channels, start=2):
+        signal = read_history(text, column=str(column), cut=Cut(drop_missing=True))
+        assert signal.values.tolist() == [float(cell) for cell in cells if cell]
+
+
 def test_numbers_that_only_shift_with_their_length_leave_no_blank():
     text = "".join(f"{time}      {load}\n" for time, load in ((1, 5), (2, 7), (1000, 3), (1001, 9)))
     assert read_history(text, column="2").values.tolist() == [5, 7, 3, 9]

@@ -107,6 +107,31 @@ def test_the_tops_of_pages(per_page, is_on_first_page, top, header, style):
     assert nodes_of(text, "NORMAL-X").values.tolist() == stresses(3 * per_page)
 
 
+def test_both_fibres_of_nastrans_shells():
+    header = (
+        "  ELEMENT      FIBER               STRESSES IN ELEMENT COORD SYSTEM\n"
+        "    ID.       DISTANCE           NORMAL-X       NORMAL-Y      SHEAR-XY\n"
+    )
+    rest = "   2.000000E+00   3.000000E+00\n"
+    style = (
+        "0{0:7d}   -5.000000E-01    {1:13.6E}"
+        + rest
+        + " " * 12
+        + "5.000000E-01     9.000000E+00"
+        + rest
+    )
+    pages = (NASTRAN.format(n) + header + rows_of(3 * n, style, 3 * n - 2) for n in (1, 2))
+    read = nodes_of("".join(pages), "NORMAL-X")
+    assert read.values.tolist() == [each for bottom in stresses(6) for each in (bottom, 9)]
+    assert [name.split()[0] for name in read.names] == [*"112233445566"]
+
+
+@pytest.mark.parametrize("first", ["Time,Stress", "Time (s),Force (kN)"])
+def test_a_block_of_two_rows_is_not_lost_in_silence(first):
+    text = f"{first}\n0,1\n1,-2\nTime (s),Stress (MPa)\n" + rows_of(20, "{},{}\n")
+    assert "row 2, 3" in read_history(text).notices[0].message
+
+
 def test_the_top_of_a_page_between_commas():
     assert nodes_of("Node,Stress\n1,5\n2,6\nPage 2\nNode,Stress\n3,7\n").values.tolist() == [
         5,
@@ -131,7 +156,7 @@ def test_a_count_above_the_samples(gap, count, header):
     assert read_history(text, column="2").values.tolist() == stresses(count)
 
 
-@pytest.mark.parametrize("gap", [",", "   "])
+@pytest.mark.parametrize("gap", [",", " ", "   "])
 @pytest.mark.parametrize("header", ["% X{0}Y{0}Z{0}solid.sx (MPa)", "x{0}y{0}z{0}Stress (MPa)"])
 def test_points_with_no_number_are_named_by_their_place(gap, header):
     rows = (gap.join(row) for row in ("0005", "0106", "0117", "1008"))
