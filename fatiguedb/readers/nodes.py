@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
 import numpy as np
 
@@ -111,7 +111,8 @@ def _names(table: Table) -> list[str]:
     names = [name or "" for name in table.texts("node")]
     if table.layout.grid.is_spaced:
         # A listing names a shell only in the row of its first face.
-        names = [*accumulate(names, lambda above, name: name or above)]
+        for place in range(1, len(names)):
+            names[place] = names[place] or names[place - 1]
     axes = [place for place, header in enumerate(table.headers) if COORDINATE.fullmatch(header)]
     if table.place("node") in axes and axes[1:]:
         points = zip(*map(table.cells_at, axes), strict=True)
@@ -130,11 +131,13 @@ def _told_apart(table: Table, names: list[str]) -> list[str]:
         return names
     rows, grid, newest = table.rows, table.layout.grid, next(reversed(counts))
     # The newest node has as many rows in a run as the first one has.
-    again = names.index(newest) + len([*takewhile(names[0].__eq__, names)])
+    run = len([*takewhile(names[0].__eq__, names)]) if len(counts) > 1 else 1
+    again = names.index(newest) + run
     if 2 * len(set(names[again:])) > len(counts):
         raise FatigueError(
-            f"{table.at(rows[again], 'node')}: the list of nodes starts over here. If the rows "
-            "from here on are another step, leave them out with "
+            f"{table.at(rows[again], 'node')}: {shortened(names[again])} is in row "
+            f"{rows[names.index(names[again])].number} too: the list of nodes starts over. If the "
+            "rows from here on are another step, leave them out with "
             f"{skip_option(grid, rows[again], rows[-1])}. If they are another part or face, also "
             f"run them alone, with {skip_option(grid, rows[0], rows[again - 1])}."
         )

@@ -167,7 +167,7 @@ def test_points_with_no_number_are_named_by_their_place(gap, header):
 
 
 @pytest.mark.parametrize(
-    "labels", ["112233", "11", "12342563", "121234"], ids=["faces", "one", "elements", "parts"]
+    "labels", ["112233", "1121", "12342563", "121234"], ids=["faces", "uneven", "elements", "parts"]
 )
 def test_each_row_of_a_repeated_node_is_kept(labels):
     values = stresses(len(labels))
