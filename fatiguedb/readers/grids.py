@@ -32,6 +32,8 @@ SPACES = {"aligned": cut_at_wide_spaces, "spaces": cut_at_spaces}
 FIXED = "fixed"
 # Code fences, the rule under a header, and Excel's hint of the separator.
 DECORATION = re.compile(r'\s*(```.*|"?sep=.?"?|[|:+\s]*[-=]{3,}[-=|:+\s]*)\s*')
+# Not a spreadsheet's #N/A, nor a label in quotes with more cells after it, as "#1",400.
+COMMENT = re.compile(r'\s*(?!"#\d\w*"[,;\t][^,;\t\s])"?#(?![A-Z/0]+[!?A]\W)')
 
 
 class Row(NamedTuple):
@@ -89,7 +91,7 @@ class TextGrid(BaseGrid):
         for number, line in lines:
             if DECORATION.fullmatch(line):
                 continue
-            comment = bool(re.match(r'\s*"?#(?![A-Z/0]+[!?A]\W)', line))
+            comment = bool(COMMENT.match(line))
             cells = self._cells(line, iter(()) if comment else (more for _, more in lines), number)
             if any(cells):
                 yield Row(number, [*cells], comment)

@@ -21,6 +21,7 @@ SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum:?|average:?|mean:?|std\.? 
 LABEL = re.compile(rf"{SUMMARY.pattern}|((min|max)(imum)?|rms):?")
 NO_NUMBER = re.compile(r"(?i)[-+]?(nan|inf)|n/a|#.*")
 REPEATED_TITLE, REPEATED_HEADER = "a repeated title", "a repeated header"
+PAGE_TOP = "the top of a page"
 IN_TITLE, NOTE, A_SUMMARY = "part of the title", "a note", "a summary"
 
 
@@ -130,7 +131,7 @@ class Body:
         part: str | None = NOTE
         for row in reversed(rows):
             if start in row.cells and filled_cells(row) == self._header_rows[0]:
-                part = "the top of a page"
+                part = PAGE_TOP
             elif part and not row.comment:
                 if self._is_prose(row) or (
                     part != NOTE and PAGE.search(" ".join(filled_cells(row)))
@@ -168,7 +169,7 @@ class Body:
         if filled in self._header_rows:
             self._is_in_other_table &= filled != self._header_rows[0]
             return REPEATED_HEADER
-        if follows_title and outside != "the top of a page":
+        if follows_title and outside != PAGE_TOP:
             self._is_in_other_table |= 2 * sum(map(is_number, filled)) < len(filled) > 1
         if self._is_in_other_table:
             return "a table of other columns"

@@ -7,7 +7,7 @@ from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.header_rows import numbers_in
 from fatiguedb.readers.numbers import cell_text, is_number
-from fatiguedb.readers.rows import Body, filled_cells, skip_ranges
+from fatiguedb.readers.rows import PAGE_TOP, Body, filled_cells, skip_ranges
 from fatiguedb.readers.table import Table
 from fitting.messages import Notice
 
@@ -38,6 +38,13 @@ class StackedBody(Body):
                 f"{self._to_read_one(grid)}"
             )
         return super().tidied(grid, row)
+
+    def _outside_the_table(self, rows: list[Row]) -> dict[int, str]:
+        """Only a printed listing has pages. In a sheet or a CSV file, such text is a new title."""
+        outside = super()._outside_the_table(rows)
+        if self.shape.is_spaced:
+            return outside
+        return {number: part for number, part in outside.items() if part != PAGE_TOP}
 
     def _to_read_one(self, grid: Grid) -> str:
         second, *later = (range(top[0], self._end + 1) for top in self._tops)

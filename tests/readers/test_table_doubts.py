@@ -151,3 +151,9 @@ def test_a_running_total_is_no_count(header, columns):
 def test_a_block_that_is_called_average(rows, counts, code):
     read = blocks("Block,Amplitude (MPa),Cycles\n" + rows.replace(" ", "\n"))
     assert (read.counts, codes(read.table.notices)) == (counts, [code])
+
+
+def test_a_quoted_label_that_starts_with_a_hash_is_no_comment(cli, write):
+    rows = '"#1",400,8e4\n"#2",400,9e4\n"A",300,7e5\n"B",300,9e5\n#"C",250,1e3\n'
+    fitted = cli.json("fit sn", write(f"Specimen,Sa (MPa),Cycles\n{rows}"))
+    assert [each["label"] for each in fitted["specimens"]] == ["#1", "#2", "A", "B"]
