@@ -29,7 +29,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 docs: .venv/installed
-	$(BIN)/python docs/write_commands.py > docs/commands.md
+	$(BIN)/python docs/write_reference.py
 
 validation: .venv/installed
 	$(BIN)/python -m validation

@@ -11,7 +11,7 @@ import pandas as pd
 import fatiguedb as fdb
 from benchmarks.timing import Ratio, peak_bytes, time_ratios
 from fatiguedb.readers.machine_records import read_machine_record
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import ReadOptions
 
 ROWS, PER_CYCLE, COLUMNS = 5 * 10**6, 200, 3
 

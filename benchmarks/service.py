@@ -17,6 +17,7 @@ from fastapi import FastAPI, Response
 
 import fatiguedb as fdb
 from benchmarks.timing import Ratio
+from fatiguedb.spec.running import AddToken
 from fatiguedb.web.app import create_app
 from fatiguedb.workflows.tokens import add_token
 from tests.postgres import Server
@@ -101,7 +102,7 @@ def _is_listening(port: int) -> bool:
 
 def under_load(name: str, location: str) -> Iterator[Ratio]:
     catalogue, lives, materials = fdb.open_catalogue(location), [], []
-    token = add_token(catalogue, "load", "editor").token
+    token = add_token(catalogue, AddToken(name="load", role="editor")).token
 
     async def mixed(client: Client, number: int) -> tuple[int, bytes]:
         if number % 10:

@@ -11,12 +11,12 @@ import numpy as np
 
 import fatiguedb as fdb
 from benchmarks.timing import Ratio, peak_bytes, time_ratios
+from fatiguedb import spectral_life
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.life.spectral.damage import SpectralModel
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.life.spectral.psd import PSD
 from fatiguedb.life.stress_damage import StressModel
-from fatiguedb.workflows.spectral.spectral_lives import spectral_life
 
 SLOPE, CONSTANT = 5, 1e18
 CURVE = {"sn_A": CONSTANT ** (1 / SLOPE), "sn_B": -1 / SLOPE}

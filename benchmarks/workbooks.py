@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Ratio, time_ratios
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.signals import read_signal
+from fatiguedb.spec.reading import ReadOptions
 
 ROWS = 100_000
 

@@ -26,7 +26,7 @@ __all__ = [
     "fit_strain_life",
 ]
 
-__getattr__ = lazy_exports(
+__getattr__, __dir__ = lazy_exports(
     __name__,
     FitError="messages",
     check_consistency="consistency",

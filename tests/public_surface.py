@@ -13,10 +13,10 @@ from typer.main import get_command
 
 import fatiguedb
 import fitting
-from docs.write_commands import commands
+from docs.write_reference import commands
 from fatiguedb.cli.main import build
+from fatiguedb.spec.lives import LIFE_KINDS
 from fatiguedb.web.openapi import openapi_document
-from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
 from tests.golden.record import recorded_routes
 from tests.story import told
 
@@ -39,7 +39,7 @@ def _python():
             if not (inspect.isclass(public) and issubclass(public, Exception)):
                 yield owner, _parameters(public)
     for kind, each in LIFE_KINDS.items():
-        yield f"python options of {kind} lives", [field.name for field in fields(each.options)]
+        yield f"python options of {kind} lives", [field.name for field in fields(each.settings)]
 
 
 def _parameters(public):

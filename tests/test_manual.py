@@ -2,11 +2,12 @@
 
 import doctest
 import re
-import runpy
 import shlex
 from pathlib import Path
 
 import pytest
+
+from docs.write_reference import GENERATED
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,6 +38,6 @@ def test_examples_and_links(page, cli, write):
         assert (page.parent / target).exists()
 
 
-def test_the_command_reference_is_current():
-    reference = runpy.run_path(str(ROOT / "docs" / "write_commands.py"))["reference"]()
-    assert (ROOT / "docs" / "commands.md").read_text("utf-8") == reference, "Run `make docs`."
+@pytest.mark.parametrize("path", GENERATED)
+def test_what_is_generated_is_current(path):
+    assert (ROOT / path).read_text("utf-8") == GENERATED[path](), "Run `make docs`."

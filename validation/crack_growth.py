@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 import fatiguedb as fdb
+from fatiguedb import crack_life
 from fatiguedb.report.figures import render
 from fatiguedb.report.plots.axes import GUIDE, RED, finish
-from fatiguedb.workflows.cracks.crack_lives import crack_life
-from fatiguedb.workflows.fits.fitting_growth import GrowthFitOptions, fit_growth_table
 from validation.markdown import table
 
 PLATE, STRESS_RANGE = {"geometry": "mt", "width": "152.4mm"}, 48.28
@@ -47,8 +46,8 @@ def sections(catalogue, reference, images):
     file = reference / "crack-growth" / "virkler.csv"
     held_out = pd.read_csv(file).query("specimen % 2 == 0")
     exclude = dict.fromkeys(map(str, held_out.specimen), "held out")
-    options = GrowthFitOptions(range=STRESS_RANGE, law="paris", exclude=exclude, **PLATE)
-    fit = fit_growth_table(file, options).fits["paris"]
+    fitted = fdb.fit("crack-growth", file, range=STRESS_RANGE, exclude=exclude, **PLATE)
+    fit = fitted.fits["paris"]
     panel = partial(draw, held_out, grown(fit, LENGTHS[-1]).growth.curve)
     (images / "virkler.png").write_bytes(render([panel], "png"))
     headers = (

@@ -10,8 +10,8 @@ from fatiguedb.core.audit import examine
 from fatiguedb.core.families import family_of
 from fatiguedb.core.plausibility import Norms
 from fatiguedb.core.units import KSI
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.property_rows import read_properties
+from fatiguedb.spec.reading import ReadOptions
 from fitting.consistency import check_consistency
 from fitting.estimates import ESTIMATES
 from fitting.messages import FitError

@@ -7,7 +7,8 @@ import pandas as pd
 
 import fatiguedb as fdb
 from fatiguedb.core.units import KSI, POUND_FORCE
-from fatiguedb.workflows.lives.loadings import Channel, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.workflows.loadings import read_channel
 
 KIP = 1000 * POUND_FORCE
 NEUBER_KSI_PER_KIP, NEUBER_KF = 7.243, 2.88

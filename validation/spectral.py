@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 import fatiguedb as fdb
+from fatiguedb import simulate, spectral_life
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.life.spectral.psd import PSD
 from fatiguedb.report.figures import render
 from fatiguedb.report.plots.axes import GUIDE, finish
-from fatiguedb.workflows.spectral.simulating import simulate
-from fatiguedb.workflows.spectral.spectral_lives import spectral_life
 from validation.markdown import table
 
 SLOPES, STEEP_SLOPE, SEEDS, RMS, STRENGTH = (3, 5, 8), 12, 8, 50.0, 2000.0

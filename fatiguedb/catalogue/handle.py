@@ -1,5 +1,6 @@
 """An open catalogue, and the materials that are taken from it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -37,6 +38,7 @@ class Material(Result):
     borrowed: tuple["Material", ...] = field(default=(), repr=False)
     entered: Mapping[str, float] = field(default_factory=dict, repr=False)
     catalogue: "Catalogue | None" = field(repr=False, compare=False)
+    _view = "report.views.catalogue:material_view"
 
     def detached(self) -> "Material":
         """Without its catalogue: its lives are not stored, and it can go to another process."""
@@ -60,7 +62,11 @@ class Catalogue(Database):
         """
         with self.reading() as session:
             first, *others = (self.load(session, each) for each in (key, *more))
-        return replace(first, borrowed=tuple(others), entered=parse_properties(entered))
+        try:
+            return replace(first, borrowed=tuple(others), entered=parse_properties(entered))
+        except FatigueError as error:
+            # Only Python enters values here, and it does so by keyword.
+            raise FatigueError(re.sub("--set:? ", "", str(error))) from None
 
     def load_set(self, session: Session, id: str) -> tuple[Material, PropertySet]:
         material = self.load(session, id)

@@ -16,6 +16,7 @@ from fatiguedb.core.errors import FatigueError, choose, shortened
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import KINDS, VERDICTS, parse_property, property_named
 from fatiguedb.core.results import Result
+from fatiguedb.spec.materials import Filters
 
 COMPARISONS: dict[str, Callable[[Any, float], Any]] = {
     ">=": operator.ge,
@@ -29,18 +30,6 @@ ALWAYS_LISTED = ("yield_strength", "uts")
 MATERIALS_AT_ONCE = 1000
 # SQLite refuses a query that is much deeper, or a pattern that is much longer.
 MOST_TERMS, MOST_LETTERS = 100, 2000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Filters:
-    text: str = ""
-    family: str | None = None
-    verdict: str | None = None
-    kind: str | None = None
-    where: Sequence[str] = ()
-    sort: str = "key"
-    limit: int | None = None
-    offset: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,6 +52,7 @@ class MaterialList(Result):
     total: int
     offset: int
     properties: tuple[str, ...]
+    _view = "report.views.catalogue:list_view"
 
     def _rows(self) -> object:
         return self.materials
@@ -74,9 +64,9 @@ def search(session: Session, filters: Filters) -> MaterialList:
     if not 0 <= filters.offset < 2**31:
         raise FatigueError("--offset: give a number from zero.")
     text = f"{filters.text} {filters.family or ''}"
-    if len(text.split()) + len(filters.where) > MOST_TERMS or len(text) > MOST_LETTERS:
+    if len(text.split()) + len(filters.where or ()) > MOST_TERMS or len(text) > MOST_LETTERS:
         raise FatigueError("That is too much to search for. Give fewer words or filters.")
-    ranges = [_parse_range(text) for text in filters.where]
+    ranges = [_parse_range(text) for text in filters.where or ()]
     conditions = [*_conditions(filters), *(_has_value(*each) for each in ranges)]
     by = filters.sort.removeprefix("-")
     by = by if by in ORDERS else property_named(by, f"--sort ({', '.join(ORDERS)}, or a property)")

@@ -1,1 +1,1 @@
-"""The command line: parse, call one workflow, render. Each command imports what it uses."""
+"""The command line, built from the declared operations. Each command imports what it uses."""

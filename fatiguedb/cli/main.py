@@ -4,53 +4,66 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from fatiguedb.cli.commands import example_text, group
+from fatiguedb.cli.commands import add_command, example_text
 from fatiguedb.core.errors import FatigueError, Refused
 from fatiguedb.core.version import VERSION
 from fatiguedb.report.streams import printable, tolerate_plain_terminals
+from fatiguedb.spec.operation import operations
 from fitting.messages import FitError
 
-# The module of each command. Only the one that is called for is loaded.
-COMMANDS = {
-    "demo": "demo",
-    "list": "browsing",
-    "show": "browsing",
-    "import": "importing",
-    "check": "checking",
-    "reduce": "reducing",
-    "fit": "fits",
-    "channels": "counting",
-    "count": "counting",
-    "matrix": "counting",
-    "regenerate": "counting",
-    "simulate": "simulating",
-    "life": "lives",
-    "batch": "batches",
-    "estimate": "estimating",
-    "repair": "estimating",
-    "material": "materials",
-    **dict.fromkeys(("revise", "approve", "withdraw", "history", "compare"), "curating"),
-    **dict.fromkeys(("trace", "rerun", "impact"), "lineage"),
-    "export": "exporting",
-    "backup": "backups",
-    "restore": "backups",
-    "serve": "serving",
-    "token": "serving",
+GROUPS = {
+    "material": "Add a material, or describe one and give it aliases.",
+    "life": "Predict a life, with the source of each property.",
+    "fit": "Fit curves to test results. Exits 1 if no fit is valid.",
+    "import": "Add a table of properties or of tests to the catalogue.",
+    "token": "Make and revoke the tokens that let others use the server.",
 }
 
 
-def build(name: str | None = None) -> typer.Typer:
-    app = group("fatiguedb", _options.__doc__)
-    app.info.epilog = example_text("demo")
+class Program(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands by their subjects."""
+        subjects: dict[str, dict[str, str]] = {}
+        for operation in operations().values():
+            if command := self.commands.get(name := operation.name.split()[0]):
+                summary = (command.help or "").partition(". ")[0].removesuffix(".")
+                subjects.setdefault(operation.subject, {})[name] = f"{summary}."
+        for title, summaries in subjects.items():
+            with formatter.section(title):
+                formatter.write_dl([*summaries.items()])
+
+
+def build(*words: str) -> typer.Typer:
+    """The program. If its first `words` name a command, only that one is built."""
+    app = _group("fatiguedb", _options.__doc__)
+    app.info.cls, app.info.epilog = Program, example_text("demo")
     app.callback()(_options)
-    for module in dict.fromkeys([COMMANDS[name]] if name in COMMANDS else COMMANDS.values()):
-        app.add_typer(import_module(f"fatiguedb.cli.{module}").app)
+    known, groups = operations(words[0] if words else None), {}
+    for operation in [known[name]] if (name := " ".join(words[:2])) in known else known.values():
+        if "command" in operation.lacks:
+            continue
+        first, *more = operation.name.split()
+        if more and first not in groups:
+            groups[first] = _group(first, GROUPS[first])
+            app.add_typer(groups[first])
+        add_command(groups[first] if more else app, operation)
     return app
+
+
+def _group(name: str, help: str | None) -> typer.Typer:
+    return typer.Typer(
+        name=name,
+        help=help,
+        rich_markup_mode=None,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
 
 
 def _show_version(wanted: bool) -> None:
@@ -71,7 +84,7 @@ def _options(
 
 def main(arguments: Sequence[str]) -> int:
     """Exit status: 0 done, 1 a check said no, 2 bad input."""
-    app = build(arguments[0] if arguments else None)
+    app = build(*arguments[:2])
     try:
         return app([*arguments] or ["--help"], prog_name="fatiguedb", standalone_mode=False) or 0
     except (FatigueError, FitError) as error:

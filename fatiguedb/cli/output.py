@@ -2,134 +2,85 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeVar
-
-from typer import Option
+from typing import TYPE_CHECKING, Literal
 
 from fatiguedb.cli.spinner import spinner
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.lookup import look_up
 from fatiguedb.core.progress import announce
 from fatiguedb.core.results import Result
-from fatiguedb.report.display import Display
 from fatiguedb.report.document import Document
-from fatiguedb.report.files import (
-    CSV_SUFFIXES,
-    PLOT_SUFFIXES,
-    REPORT_SUFFIXES,
-    require_writable,
-    write_file,
-)
+from fatiguedb.report.files import PLOT_SUFFIXES, REPORT_SUFFIXES, write_file
+from fatiguedb.report.showing import DISPLAYS
+from fatiguedb.spec.option import Topic, option, options, output
 
 if TYPE_CHECKING:
     from fatiguedb.catalogue.handle import Catalogue
 
-AnyResult = TypeVar("AnyResult", bound=Result)
 
-
-@dataclass(frozen=True)
+@options(Topic.OUTPUT)
 class Output:
-    db: Annotated[
-        str | None,
-        Option(
-            metavar="PATH", help="The catalogue. Else FATIGUEDB_DB, else one in your data folder."
-        ),
-    ] = None
-    as_json: Annotated[
-        bool, Option("--json", help="Print one JSON document, in MPa and absolute strain.")
-    ] = False
-    units: Annotated[Literal["si", "us"], Option(help="The units of tables and plots.")] = "si"
+    # fmt: off
+    as_json: bool = option(False, "Print one JSON document, in MPa and absolute strain.",
+        public="json", common=True)
+    plot: Path | None = output("Draw the plots: png, svg or pdf.", "", suffixes=PLOT_SUFFIXES,
+        common=True)
+    report: Path | None = output("Write a self-contained HTML report.", "",
+        suffixes=REPORT_SUFFIXES, common=True)
+    units: Literal["si", "us"] = option("si", "The units of tables and plots.")
+    db: str | None = option(None, "The catalogue. Else FATIGUEDB_DB, else one in your data folder.",
+        metavar="PATH")
+    # fmt: on
 
     def catalogue(self) -> "Catalogue":
         from fatiguedb.workflows.opening import open_catalogue
 
         return open_catalogue(self.db)
 
-    @property
-    def display(self) -> Display:
-        return Display(us=self.units == "us")
+    def show(self, result: Result, view: str = "") -> None:
+        """Print the result, and write its plot and its report. `view` replaces the result's own."""
 
-    def show(self, result: AnyResult, view: Callable[[AnyResult, Display], Document]) -> None:
-        self._write_files(lambda: view(result, self.display))
-        if self.as_json:
-            plain = result.to_dict()
-            text = json.dumps(plain, allow_nan=False)
-            # Indenting is slow, and nobody reads megabytes.
-            text = json.dumps(plain, indent=2) if len(text) < 2**20 else text
-            spinner.stop()
-            print(text)
-        else:
-            from fatiguedb.report.terminal import print_document
+        def document() -> Document:
+            return look_up(view or result._view)(result, DISPLAYS[self.units])
 
-            document = view(result, self.display)
-            spinner.stop()
-            print_document(document)
-
-    def stream_json(self, text: Iterable[str], document: Callable[[], Document]) -> None:
-        """In place of `show`, for JSON that is longer than memory holds."""
-        self._write_files(document)
-        if sys.stdout.isatty():
-            spinner.stop()
-        sys.stdout.writelines(text)
-
-    def _write_files(self, document: Callable[[], Document]) -> None:
-        pass
-
-
-@dataclass(frozen=True)
-class Reports(Output):
-    report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a self-contained HTML report.")
-    ] = None
-
-    def __post_init__(self) -> None:
-        if self.report:
-            require_writable(self.report, "--report", REPORT_SUFFIXES)
-
-    def _write_files(self, document: Callable[[], Document]) -> None:
+        if self.plot:
+            announce("Drawing")
+            _write_plot(self.plot, document())
         if self.report:
             announce("Writing the report")
             from fatiguedb.report.page import page
 
             write_file(self.report, page(document()).encode(errors="replace"))
+        if self.as_json:
+            _print_json(result)
+        else:
+            from fatiguedb.report.terminal import print_document
+
+            shown = document()
+            spinner.stop()
+            print_document(shown)
 
 
-@dataclass(frozen=True)
-class Pictures(Reports):
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the plots: png, svg or pdf.")
-    ] = None
+def _write_plot(path: Path, document: Document) -> None:
+    from fatiguedb.report.figures import render
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.plot:
-            require_writable(self.plot, "--plot", PLOT_SUFFIXES)
-
-    def _write_files(self, document: Callable[[], Document]) -> None:
-        if self.plot:
-            announce("Drawing")
-            from fatiguedb.report.figures import render
-
-            if not (panels := document().panels()):
-                raise FatigueError(
-                    "--plot: this result has no curve to draw. Leave the option out."
-                )
-            write_file(self.plot, render(panels, self.plot.suffix[1:].lower(), document().title))
-        super()._write_files(document)
+    if not (panels := document.panels()):
+        raise FatigueError("--plot: this result has no curve to draw. Leave the option out.")
+    write_file(path, render(panels, path.suffix[1:].lower(), document.title))
 
 
-@dataclass(frozen=True)
-class Tables(Pictures):
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the whole table as CSV.")] = None
+def _print_json(result: Result) -> None:
+    plain = result.to_dict()
+    if long_table := result._json_in_parts():
+        from fatiguedb.report.long_tables import json_with
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.out:
-            require_writable(self.out, "--out", CSV_SUFFIXES)
-
-    def write(self, table: Callable[[], bytes]) -> None:
-        if self.out:
-            announce("Writing the table")
-            write_file(self.out, table())
+        if sys.stdout.isatty():
+            spinner.stop()
+        sys.stdout.writelines(json_with(plain, *long_table))
+        return
+    text = json.dumps(plain, allow_nan=False)
+    # Indenting is slow, and nobody reads megabytes.
+    text = json.dumps(plain, indent=2) if len(text) < 2**20 else text
+    spinner.stop()
+    print(text)

@@ -1,4 +1,4 @@
-"""`serve`, and `token add`, `list` and `revoke`."""
+"""`serve`, which runs until it is stopped."""
 
 import os
 import socket
@@ -6,23 +6,16 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Annotated
 
-from typer import Argument, Option
-
-from fatiguedb.cli.commands import command, group
 from fatiguedb.cli.output import Output
 from fatiguedb.core.addresses import is_loopback
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.properties import ROLES
 from fatiguedb.core.results import Result
 from fatiguedb.report.document import Document, Paragraph
+from fatiguedb.spec.operation import Operation
+from fatiguedb.spec.running import Serve
 
-app = group()
-tokens = group("token", "Make and revoke the tokens that let others use the server.")
-app.add_typer(tokens)
-
-Name = Annotated[str, Argument(help="Whose it is. It is the author of their changes.")]
+MOST_WORKERS = 64
 APPLICATION = "fatiguedb.web.app:create_app"
 
 
@@ -31,20 +24,22 @@ class Serving(Result):
     url: str
     catalogue: str
     needs_token: bool
+    _view = "cli.serving:serving_view"
 
 
-@command(app, "serve", "serve --port 8080")
-def serve(
-    output: Output,
-    host: Annotated[
-        str, Option(metavar="ADDRESS", help="Where to listen. Any other needs a token.")
-    ] = "127.0.0.1",
-    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 8000,
-    workers: Annotated[int, Option(metavar="N", min=1, max=64, help="How many processes.")] = 1,
-) -> None:
-    """Serve the web pages and the HTTP API, until Ctrl+C."""
+def serving_view(serving: Serving, _: object) -> Document:
+    access = "Sign in with a token." if serving.needs_token else "Only this computer can use it."
+    return Document(f"Serving {serving.url}", [Paragraph(f"{access} Ctrl+C stops it.")])
+
+
+def serve(_: Operation, options: Serve, output: Output) -> int:
     from fatiguedb.workflows.tokens import list_tokens
 
+    host, port, workers = options.host, options.port, options.workers
+    if not 0 <= port <= 65535:
+        raise FatigueError("--port: give one from 0 to 65535.")
+    if not 1 <= workers <= MOST_WORKERS:
+        raise FatigueError(f"--workers: give from 1 to {MOST_WORKERS}.")
     if not all(map(find_spec, ("fastapi", "pebble", "python_multipart", "uvicorn"))):
         raise FatigueError("The server needs its extra. Run: pip install '.[server]'")
     if output.units != "si":
@@ -58,13 +53,12 @@ def serve(
         )
     with _listening(host, port) as listener:
         url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-        access = "Sign in with a token." if known.tokens else "Only this computer can use it."
-        document = Document(f"Serving {url}", [Paragraph(f"{access} Ctrl+C stops it.")])
-        output.show(Serving(url, catalogue.name, bool(known.tokens)), lambda *_: document)
+        output.show(Serving(url, catalogue.name, bool(known.tokens)))
         sys.stdout.flush()
         if output.db:
             os.environ["FATIGUEDB_DB"] = output.db
         _run(listener, workers)
+    return 0
 
 
 def _listening(host: str, port: int) -> socket.socket:
@@ -100,34 +94,3 @@ def _run(listener: socket.socket, workers: int) -> None:
             Multiprocess(config, sockets=[listener]).run()
         else:
             uvicorn.Server(config).run([listener])
-
-
-@command(tokens, "add", "token add lab-7 --role editor")
-def add(
-    name: Name,
-    output: Output,
-    role: Annotated[str, Option(metavar="NAME", help=f"{', '.join(ROLES)}.")] = ROLES[0],
-) -> None:
-    """Make a token, and show it this once."""
-    from fatiguedb.report.views.tokens import new_token_view
-    from fatiguedb.workflows.tokens import add_token
-
-    output.show(add_token(output.catalogue(), name, role), new_token_view)
-
-
-@command(tokens, "list", "token list")
-def list_(output: Output) -> None:
-    """List the tokens, without their secrets."""
-    from fatiguedb.report.views.tokens import tokens_view
-    from fatiguedb.workflows.tokens import list_tokens
-
-    output.show(list_tokens(output.catalogue()), tokens_view)
-
-
-@command(tokens, "revoke", "token revoke lab-7")
-def revoke(name: Name, output: Output) -> None:
-    """End a token. A running server refuses it from the next request on."""
-    from fatiguedb.report.views.tokens import revoked_view
-    from fatiguedb.workflows.tokens import revoke_token
-
-    output.show(revoke_token(output.catalogue(), name), revoked_view)

@@ -1,6 +1,6 @@
 """The one table of properties. Import, validation and display all read it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, did_you_mean
@@ -21,6 +21,20 @@ class Property(NamedTuple):
     dimension: str
     plausible: tuple[float, float]
     spellings: str = ""
+
+
+class SetKind(NamedTuple):
+    """A kind of property set."""
+
+    properties: tuple[str, ...]
+    # Two sets are copies if they share one of these groups to three digits: too much for chance.
+    telling: Sequence[tuple[str, ...]] = ()
+    # The kind of life that uses it.
+    life: str = ""
+    # If it is a curve of amplitude against life: the amplitudes' quantity, and the function that
+    # makes the curve from a life's constants.
+    quantity: str = ""
+    curve: str = ""
 
 
 # fmt: off
@@ -79,25 +93,34 @@ PROPERTIES = {
         "k1c, plane strain fracture toughness, toughness"),
 }
 
-KINDS = {
-    "monotonic": (
-        "E", "yield_strength", "uts", "true_fracture_strength", "reduction_in_area",
-        "hardness_HB", "poisson",
-    ),
-    "strain-life": ("E", "sigma_f", "b", "eps_f", "c", "K_prime", "n_prime", "scatter"),
-    "stress-life": (
-        "sn_A", "sn_B", "sn_C", "sn_D", "sigma_f", "b", "knee_cycles", "sn_B2", "fatigue_limit",
-        "strength_5e8", "scatter", "limit_scatter", "rfl_beta0", "rfl_beta1", "rfl_sigma",
-        "rfl_mu_gamma", "rfl_sigma_gamma",
-    ),
-    "load-life": ("load_A", "moment_A", "load_B", "scatter"),
-    "crack-growth": (
-        "paris_C", "paris_m", "forman_C", "forman_m", "forman_Kc", "walker_C", "walker_m",
-        "walker_gamma", "threshold",
-    ),
-    "toughness": ("K_Ic",),
+SET_KINDS = {
+    "monotonic": SetKind(
+        ("E", "yield_strength", "uts", "true_fracture_strength", "reduction_in_area",
+         "hardness_HB", "poisson"),
+        [("uts", "yield_strength", "reduction_in_area", "hardness_HB")]),
+    "strain-life": SetKind(
+        ("E", "sigma_f", "b", "eps_f", "c", "K_prime", "n_prime", "scatter"),
+        [("sigma_f", "b", "eps_f", "c")],
+        "strain", "strain", "workflows.lives.curves:strain_life_curve"),
+    "stress-life": SetKind(
+        ("sn_A", "sn_B", "sn_C", "sn_D", "sigma_f", "b", "knee_cycles", "sn_B2", "fatigue_limit",
+         "strength_5e8", "scatter", "limit_scatter", "rfl_beta0", "rfl_beta1", "rfl_sigma",
+         "rfl_mu_gamma", "rfl_sigma_gamma"),
+        [("sn_A", "sn_B"), ("sn_C", "sn_D")],
+        "stress", "stress", "workflows.lives.curves:sn_curve"),
+    "load-life": SetKind(
+        ("load_A", "moment_A", "load_B", "scatter"),
+        [("load_A", "load_B"), ("moment_A", "load_B")],
+        "load", "load", "workflows.lives.curves:load_curve"),
+    "crack-growth": SetKind(
+        ("paris_C", "paris_m", "forman_C", "forman_m", "forman_Kc", "walker_C", "walker_m",
+         "walker_gamma", "threshold"),
+        [("paris_C", "paris_m")],
+        "crack"),
+    "toughness": SetKind(("K_Ic",)),
 }
 # fmt: on
+KINDS = {name: kind.properties for name, kind in SET_KINDS.items()}
 
 # A load-life curve has one of these, for forces or for moments. `load_B` is the exponent of both.
 LOAD_COEFFICIENTS = {"load": "load_A", "moment": "moment_A"}
@@ -124,8 +147,8 @@ def unit_of(name: str) -> str:
 
 
 def quantity_of_curve(kind: str, values: Collection[str]) -> str:
-    """What the amplitudes of a set of a kind such as `stress-life` are."""
-    return "moment" if LOAD_COEFFICIENTS["moment"] in values else kind.removesuffix("-life")
+    """What the amplitudes of a set are. Empty if it is no curve of amplitude against life."""
+    return "moment" if LOAD_COEFFICIENTS["moment"] in values else SET_KINDS[kind].quantity
 
 
 def property_named(text: str, place: str) -> str:

@@ -3,10 +3,10 @@
 import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime
+from os import PathLike
 from typing import Any
 
 from fatiguedb.core.results import Result
-from fatiguedb.core.units import optional_quantity
 from fitting.messages import Notice
 
 NOT_REACHED = "not reached: the last recorded cycle"
@@ -50,6 +50,9 @@ class InputFile:
         return hashlib.sha256(self.as_given).hexdigest()
 
 
+FileLike = str | PathLike[str] | InputFile
+
+
 @dataclass(frozen=True)
 class Source:
     """A citation, a file, or both. `read_in` is where a figure was read, if not in the original."""
@@ -70,16 +73,6 @@ class Conditions:
     temperature: float | None = None
     stress_ratio: float | None = None
     environment: str | None = None
-
-    @classmethod
-    def stated(
-        cls, temperature: str | None, stress_ratio: str | None, environment: str | None
-    ) -> "Conditions":
-        return cls(
-            optional_quantity(temperature, "temperature", "--temperature"),
-            optional_quantity(stress_ratio, "number", "--stress-ratio"),
-            environment,
-        )
 
     def __str__(self) -> str:
         parts = (

@@ -1,18 +1,25 @@
 """Results are frozen dataclasses in the shape of their JSON."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from fatiguedb.core.lookup import look_up
 from fitting.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class Result(Shown):
+    # The function that turns it into a document, for text, plots and reports.
+    _view: ClassVar[str] = ""
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return to_plain(self)
@@ -23,8 +30,33 @@ class Result(Shown):
 
         return pd.json_normalize(to_plain(self._rows()))
 
+    def plot(self, units: Literal["si", "us"] = "si") -> "Figure":
+        """Draw what `--plot` draws. A notebook shows the figure, and its `savefig` keeps it."""
+        return look_up("report.showing:figure_of")(self, units)
+
+    def report(
+        self, file: str | PathLike[str] | None = None, units: Literal["si", "us"] = "si"
+    ) -> Path | str:
+        """Write a self-contained HTML report, and give its path. With no file, give the HTML."""
+        return look_up("report.showing:report_of")(self, file, units)
+
     def _rows(self) -> object:
         return [self]
+
+    def _whole_table(self) -> "Columns | Iterable[Columns]":
+        """What `--out` writes: a table, or its parts if memory may not hold it."""
+        raise NotImplementedError
+
+    def _json_in_parts(self) -> tuple[str, Iterable["Columns"]] | None:
+        """The key and the rows of a table that may be too long to hold, if there is one."""
+        return None
+
+    def _is_success(self) -> bool:
+        """Whether a command ends with the status 0, and not 1."""
+        return True
+
+    def _warning_lines(self) -> list[str]:
+        return [*map(look_up("spec.wording:in_python_words"), super()._warning_lines())]
 
 
 def to_plain(value: Any) -> Any:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import InputFile
-from fatiguedb.core.units import QUANTITIES
+from fatiguedb.core.units import QUANTITIES, dimension_of, parse_quantity
 from fatiguedb.life.counting.methods import Counting, count
 from fatiguedb.life.counting.points import as_signal
 from fatiguedb.life.cycles import Cycles
@@ -48,6 +48,22 @@ class Loading:
         if self.quantity is not None:
             choose(dict.fromkeys(QUANTITIES), self.quantity, "quantity")
 
+    def _read_levels(self, *names: str) -> None:
+        """Turn texts such as `30ksi` in these fields into numbers. Their unit says the quantity."""
+        given = {name: getattr(self, name) for name in names}
+        texts = [text for name, value in given.items() for text in _texts_in(value)]
+        if texts and self.quantity is None:
+            stated = (dimension_of(text, QUANTITIES, names[0]) for text in texts)
+            object.__setattr__(self, "quantity", next(filter(None, stated), None))
+        self._read_as(self.quantity or "stress", *names)
+
+    def _read_as(self, dimension: str, *names: str) -> None:
+        for name in names:
+            if isinstance(given := getattr(self, name), str):
+                object.__setattr__(self, name, parse_quantity(given, dimension, name))
+            elif _texts_in(given):
+                object.__setattr__(self, name, [parse_quantity(e, dimension, name) for e in given])
+
     def cycles(self) -> Cycles:
         raise NotImplementedError
 
@@ -77,7 +93,7 @@ class Loading:
 
 @dataclass(frozen=True)
 class ConstantAmplitude(Loading):
-    """One cycle, repeated.
+    """One cycle, repeated. A number is in internal units, and text may have a unit, as "30ksi".
 
     Under strain control the mean stress relaxes: give the stable one as `stable_mean_stress`, or
     leave it to follow from the first loading. Shear stresses are in phase with the normal ones.
@@ -92,6 +108,8 @@ class ConstantAmplitude(Loading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._read_levels("amplitude", "mean")
+        self._read_as("stress", "stable_mean_stress", "shear_amplitude", "shear_mean")
         sizes = (self.amplitude, self.shear_amplitude)
         if not (min(sizes) >= 0 and 0 < sum(sizes) < math.inf):
             raise FatigueError(
@@ -103,7 +121,13 @@ class ConstantAmplitude(Loading):
             raise FatigueError("A stable mean stress goes with a strain amplitude only.")
 
     @classmethod
-    def between(cls, maximum: float, minimum: float, **more: Any) -> "ConstantAmplitude":
+    def between(cls, maximum: float | str, minimum: float | str, **more: Any) -> Self:
+        """The cycle from a maximum to a minimum."""
+        texts = _texts_in([maximum, minimum])
+        stated = filter(None, (dimension_of(each, QUANTITIES, "maximum") for each in texts))
+        quantity = more["quantity"] = more.get("quantity") or next(stated, None)
+        maximum = parse_quantity(maximum, quantity or "stress", "maximum")
+        minimum = parse_quantity(minimum, quantity or "stress", "minimum")
         if not maximum > minimum:
             raise FatigueError(
                 f"The maximum ({maximum:g}) is not above the minimum ({minimum:g}). Swap them, or "
@@ -138,6 +162,8 @@ class Blocks(Loading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._read_levels("amplitudes", "means")
+        self._read_as("time", "duration")
         _require_duration(self.duration)
         if self.shares and self.duration:
             raise FatigueError("Shares of a duty cycle make no repeat, so they have no duration.")
@@ -178,7 +204,7 @@ class Blocks(Loading):
 
 @dataclass(frozen=True, eq=False)
 class History(Loading):
-    """Samples or turning points. `duration` is the seconds that one repeat takes.
+    """Samples or turning points, in internal units. `duration` is that of one repeat, as "2h".
 
     Given an empty dict as `memo`, it is counted once for many lives. Its signal must then stay
     as it is.
@@ -194,6 +220,8 @@ class History(Loading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._read_as(self.quantity or "stress", "gate")
+        self._read_as("time", "duration")
         _require_duration(self.duration)
         # A memo knows its signal by identity, so one that needs no converting stays as it is.
         signal = self.signal
@@ -232,6 +260,12 @@ class History(Loading):
 
     def input_file(self) -> InputFile | None:
         return super().input_file() or _as_file(self.signal)
+
+
+def _texts_in(given: object) -> list[str]:
+    return [
+        e for e in (given if isinstance(given, list | tuple) else [given]) if isinstance(e, str)
+    ]
 
 
 def _counted(history: History) -> Cycles:

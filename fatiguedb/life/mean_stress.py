@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.properties import PROPERTIES
 from fitting.arrays import Floats
 
 
@@ -79,7 +80,7 @@ def at_ratio(rule: "MeanStressRule", equivalent: Floats, ratio: float, constant:
     mean_per_amplitude = (1 + ratio) / (1 - ratio)
     # By bisection, among the amplitudes whose mean stays below the rule's strength.
     ceiling = 10 * float(np.max(equivalent, initial=1.0))
-    if mean_per_amplitude > 0 and constant > 1:
+    if mean_per_amplitude > 0 and rule.has_strength:
         ceiling = min(ceiling, (1 - 1e-12) * constant / mean_per_amplitude)
     low, high = np.zeros_like(equivalent), np.full_like(equivalent, ceiling)
     for _ in range(52):
@@ -95,6 +96,11 @@ class MeanStressRule(NamedTuple):
     equivalent: Callable[[Floats, Floats, float], Floats]
     needs: tuple[str, ...] = ()
     ignores_compression: bool = False
+
+    @property
+    def has_strength(self) -> bool:
+        """Whether its constant is a stress, which no mean may reach."""
+        return any(PROPERTIES[name].dimension == "stress" for name in self.needs)
 
 
 MEAN_STRESS_RULES = {

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.readers import arrays, rpc, tdms
 from fatiguedb.readers.channels import StoredChannel
-from fatiguedb.readers.files import COPY_AGAIN, FileLike, open_input, refusing
+from fatiguedb.readers.files import COPY_AGAIN, open_input, refusing
 from fatiguedb.readers.large_files import open_large
 from fatiguedb.readers.limits import MOST_COLUMNS
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import ReadOptions
 
 HEAD = 512
 TABLE_OPTIONS = ("where", "ignore", "hidden_rows", "skip_rows")
 
 
-class Format(NamedTuple):
+class BinaryFormat(NamedTuple):
     """`is_it` tells by the first bytes. A large file of a format that `streams` stays on disk."""
 
     title: str
@@ -47,13 +47,13 @@ def _starts(mark: bytes) -> Callable[[bytes], bool]:
     return lambda head: head.startswith(mark)
 
 
-MAT = Format("MATLAB file", (), _is_mat, arrays.mat_channels)
+MAT = BinaryFormat("MATLAB file", (), _is_mat, arrays.mat_channels)
 FORMATS = (
-    Format("RPC III file", (".rsp", ".rpc", ".drv", ".tim"), _is_rpc, rpc.rpc_channels, True),
-    Format("TDMS file", (".tdms",), _starts(b"TDSm"), tdms.tdms_channels, True),
-    Format("NumPy array", (".npy",), _starts(b"\x93NUMPY"), arrays.npy_channels, True),
-    Format("NumPy archive", (".npz",), _is_npz, arrays.npz_channels),
-    Format("Parquet file", (".parquet",), _starts(b"PAR1\x15"), arrays.parquet_channels),
+    BinaryFormat("RPC III file", (".rsp", ".rpc", ".drv", ".tim"), _is_rpc, rpc.rpc_channels, True),
+    BinaryFormat("TDMS file", (".tdms",), _starts(b"TDSm"), tdms.tdms_channels, True),
+    BinaryFormat("NumPy array", (".npy",), _starts(b"\x93NUMPY"), arrays.npy_channels, True),
+    BinaryFormat("NumPy archive", (".npz",), _is_npz, arrays.npz_channels),
+    BinaryFormat("Parquet file", (".parquet",), _starts(b"PAR1\x15"), arrays.parquet_channels),
     MAT,
 )
 
@@ -79,7 +79,7 @@ def binary_channels(file: InputFile) -> list[StoredChannel] | None:
     return channels
 
 
-def format_of(file: InputFile) -> Format | None:
+def format_of(file: InputFile) -> BinaryFormat | None:
     head, suffix = file.data[:HEAD], PurePath(file.name).suffix.lower()
     if found := next((each for each in FORMATS if each.is_it(head)), None):
         return found

@@ -10,7 +10,6 @@ from fatiguedb.core.units import QUANTITIES, Unit, find_unit, require_unit
 from fatiguedb.readers.binary import refuse_table_options
 from fatiguedb.readers.channels import StoredChannel, place_named
 from fatiguedb.readers.headers import Heading
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.signal_sources import (
     SIGNALS,
     Source,
@@ -22,6 +21,7 @@ from fatiguedb.readers.signal_sources import (
 )
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.readers.timelines import Timeline, moment_after
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
 # The first samples of an array show whether it only counts the time.

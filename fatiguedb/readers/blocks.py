@@ -6,18 +6,18 @@ from math import isclose
 from statistics import fmean
 
 from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.core.records import FileLike
 from fatiguedb.core.units import QUANTITIES, is_whole
 from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.numbers import any_number
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.rows import A_SUMMARY, filled_cells, skip_option
 from fatiguedb.readers.stacks import StackedBody
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.unread_columns import numbers_at, numbers_rows, warn_of_stated_ratio
 from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
 BLOCKS = Vocabulary(

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.records import FileLike
 from fatiguedb.readers.cracks import (
     LENGTH_FIELDS,
     LENGTH_WORDS,
@@ -12,10 +13,9 @@ from fatiguedb.readers.cracks import (
     crack_lengths,
     positive_column,
 )
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import Table
+from fatiguedb.spec.reading import ReadOptions
 
 FACTOR_TABLE = Vocabulary(
     {

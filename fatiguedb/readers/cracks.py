@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.core.records import FileLike
 from fatiguedb.core.units import UNITS
 from fatiguedb.readers.cycle_sizes import amplitudes_and_means
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.stacks import SingleTable
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.unread_columns import warn_of_stated_ratio
@@ -21,6 +20,7 @@ from fatiguedb.readers.words import (
     RARE_CYCLE_WORDS,
     cycle_fields,
 )
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

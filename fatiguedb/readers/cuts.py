@@ -1,8 +1,6 @@
 """The part of a history that the user wants: a window of time, without its missing samples."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +13,7 @@ from fatiguedb.readers.channels import Span
 from fatiguedb.readers.numbers import any_number
 from fatiguedb.readers.stamps import is_stamp
 from fatiguedb.readers.timelines import Timeline
+from fatiguedb.spec.reading import Cut
 from fitting.arrays import Floats
 
 # A typed value matches a sample that was stored as a 32-bit float, or as a scaled integer.
@@ -23,45 +22,18 @@ SAME_VALUE = 1e-6
 SAME_TIME = 1e-3
 
 
-@dataclass(frozen=True, kw_only=True)
-class Cut:
-    """`start` and `end` are times, or numbers of `samples`. `missing_value` lists what a logger
-    writes for a missing sample; it implies `drop_missing`.
-    """
-
-    start: str | None = None
-    end: str | None = None
-    drop_missing: bool = False
-    missing_value: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "missing_value", tuple(self.missing_value or ()))
-
-    @property
-    def drops(self) -> bool:
-        return self.drop_missing or bool(self.missing_value)
-
-    @property
-    def has_window(self) -> bool:
-        return self.start is not None or self.end is not None
-
-    @property
-    def missing_texts(self) -> set[str]:
-        texts = (*self.missing_value, "inf", "-inf", "+inf") if self.drops else ()
-        return {text.strip().casefold() for text in texts}
-
-    def window(self, name: str, samples: int, timeline: Timeline) -> tuple[int, int]:
-        """Its first sample, and the one after its last. A sample at either time is in it."""
-        first = 0 if self.start is None else _sample(self.start, "--start", name, timeline)
-        end = samples if self.end is None else _sample(self.end, "--end", name, timeline)
-        first, end = max(first, 0), min(end, samples)
-        if self.has_window and end - first < 2:
-            times = [timeline.at(each) for each in (0, samples - 1)]
-            span = "" if times[1] is None else f", from {times[0] or 0:.10g} s to {times[1]:.10g} s"
-            raise FatigueError(
-                f"--start and --end leave under two samples of {name}. It has {samples:,}{span}."
-            )
-        return first, end
+def window_of(cut: Cut, name: str, samples: int, timeline: Timeline) -> tuple[int, int]:
+    """Its first sample, and the one after its last. A sample at either time is in it."""
+    first = 0 if cut.start is None else _sample(cut.start, "--start", name, timeline)
+    end = samples if cut.end is None else _sample(cut.end, "--end", name, timeline)
+    first, end = max(first, 0), min(end, samples)
+    if cut.has_window and end - first < 2:
+        times = [timeline.at(each) for each in (0, samples - 1)]
+        span = "" if times[1] is None else f", from {times[0] or 0:.10g} s to {times[1]:.10g} s"
+        raise FatigueError(
+            f"--start and --end leave under two samples of {name}. It has {samples:,}{span}."
+        )
+    return first, end
 
 
 def _sample(text: str, option: str, name: str, timeline: Timeline) -> int:

@@ -8,13 +8,12 @@ import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.readers.limits import (
     LARGEST_FILE,
     LARGEST_UNPACKED,
@@ -23,8 +22,6 @@ from fatiguedb.readers.limits import (
     require_unpacked_size,
     unpacked_limit,
 )
-
-FileLike = str | PathLike[str] | InputFile
 
 GZIP_MARK = b"\x1f\x8b\x08"
 COPY_AGAIN = "Copy or export it again."

@@ -13,7 +13,6 @@ from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.files import decode
 from fatiguedb.readers.limits import MOST_COLUMNS
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.spaced_text import (
     Span,
     column_spans,
@@ -23,6 +22,7 @@ from fatiguedb.readers.spaced_text import (
     is_in_line,
 )
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS, Sheet, read_sheets
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
 # The table is looked for in this many rows.

@@ -11,11 +11,11 @@ from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.layout import Layout, find_layout
 from fatiguedb.readers.numbers import cell_text
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.rows import REPEATED_HEADER, Body
 from fatiguedb.readers.runouts import REMARK
 from fatiguedb.readers.shapes import NOTE_MARKS
 from fatiguedb.readers.table import Table
+from fatiguedb.spec.reading import ReadOptions
 
 
 class EveryRow(Body):

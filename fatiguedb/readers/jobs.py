@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from fatiguedb.core.errors import FatigueError, did_you_mean, shortened
+from fatiguedb.core.records import FileLike
 from fatiguedb.core.units import NO_UNIT, QUANTITIES, QUANTITY, internal_unit, is_unit
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import Field, Vocabulary, unit_in
 from fatiguedb.readers.job_tables import JobTable
 from fatiguedb.readers.numbers import any_number, read_number, typed_text
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
 DIMENSIONS = (*QUANTITIES, "length", "time", "intensity")

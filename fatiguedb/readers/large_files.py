@@ -16,8 +16,7 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
-from fatiguedb.core.records import InputFile
-from fatiguedb.readers.files import FileLike
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.readers.limits import LARGEST_HELD_BINARY, may_open_paths
 from fitting.arrays import Floats
 

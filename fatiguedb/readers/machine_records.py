@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.units import LARGEST_BARE_STRAIN
-from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.readers.files import open_input
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.table import ColumnReading, Table
 from fatiguedb.readers.timelines import holds_stamps
 from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

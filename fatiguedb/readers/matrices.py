@@ -9,7 +9,7 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.readers.binary import binary_channels
 from fatiguedb.readers.grids import first_rows, grids_of
 from fatiguedb.readers.numbers import decimal_marks, read_number
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 
 

@@ -9,16 +9,16 @@ from itertools import takewhile
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened, some
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.units import LOADS, QUANTITIES, Unit, find_unit
-from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.readers.files import open_input
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.rows import Body, skip_option
 from fatiguedb.readers.table import Table
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

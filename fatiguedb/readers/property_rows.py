@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.plausibility import has_impossible_modulus, stated
 from fatiguedb.core.properties import GROWTH_COEFFICIENTS, ORIGINS, PROPERTIES, coefficient_unit
-from fatiguedb.core.records import Conditions, InputFile, ValidRange
-from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.core.records import Conditions, FileLike, InputFile, ValidRange
+from fatiguedb.readers.files import open_input
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.growth_laws import GrowthLaws
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading, Table
 from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
 TEXT_WORDS = {

@@ -12,15 +12,15 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
-from fatiguedb.core.records import InputFile
-from fatiguedb.readers.files import FileLike, decode, open_input, require_short_lines
+from fatiguedb.core.records import FileLike, InputFile
+from fatiguedb.readers.files import decode, open_input, require_short_lines
 from fatiguedb.readers.grids import FIXED, HEAD_ROWS, Row, TextGrid
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.plain_rows import SPACE, Format, follow_clock, read_plain_rows
 from fatiguedb.readers.rows import OtherBlock, other_block
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

@@ -16,9 +16,9 @@ from fatiguedb.readers.numbers import (
     is_missing,
     read_number,
 )
-from fatiguedb.readers.options import DECIMAL_MARKS, Condition
 from fatiguedb.readers.runouts import without_mark
 from fatiguedb.readers.table_head import TableHead
+from fatiguedb.spec.reading import DECIMAL_MARKS, Condition
 from fitting.messages import Notice
 
 ROOM = ("rt", "r.t.", "room", "ambient")

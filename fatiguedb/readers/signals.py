@@ -15,20 +15,19 @@ from fatiguedb.core.long_signals import (
     NotFinite,
     extremes_of,
 )
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.units import LARGEST_NUMBER, Unit
 from fatiguedb.readers.binary import binary_channels, open_history
 from fatiguedb.readers.binary_signals import binary_source
 from fatiguedb.readers.channels import StoredChannel
-from fatiguedb.readers.cuts import Cut, Kept
-from fatiguedb.readers.files import FileLike
+from fatiguedb.readers.cuts import Kept, window_of
 from fatiguedb.readers.large_files import LargeFile
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.signal_sources import SIGNALS, Source
 from fatiguedb.readers.spikes import find_stray
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.readers.table_signals import DROP_MISSING, table_source
+from fatiguedb.spec.reading import Cut, ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -75,7 +74,7 @@ def read_signal(
         source = table_source(file, column, options, cut, wants_times)
     factor = source.meaning.unit.factor if source.meaning.unit else 1.0
     applied, left = (factor, 1.0) if source.is_converted else (1.0, factor)
-    first, end = cut.window(file.name, source.samples, source.timeline)
+    first, end = window_of(cut, file.name, source.samples, source.timeline)
     kept = Kept(source.read, first, end, cut, applied)
     values, extremes = _checked(file, kept)
     notices = [*_about_strays(file.name, source, kept, values, extremes, applied)]

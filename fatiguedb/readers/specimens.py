@@ -8,14 +8,20 @@ from statistics import fmean
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.properties import PROPERTIES, require_possible_modulus
-from fatiguedb.core.records import DOUBTS, NOT_REACHED, Conditions, Series, Source, Specimen
+from fatiguedb.core.records import (
+    DOUBTS,
+    NOT_REACHED,
+    Conditions,
+    FileLike,
+    Series,
+    Source,
+    Specimen,
+)
 from fatiguedb.core.units import LOADS, QUANTITIES
 from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.lives import LOGARITHMS, read_lives
 from fatiguedb.readers.numbers import any_number, is_missing
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.outcomes import NO
 from fatiguedb.readers.row_choice import with_room_as_number
 from fatiguedb.readers.stacks import SingleTable
@@ -32,6 +38,7 @@ from fatiguedb.readers.words import (
     RARE_CYCLE_WORDS,
     cycle_fields,
 )
+from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 from fitting.strain_curves import LARGEST_STRAIN
 

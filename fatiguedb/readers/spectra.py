@@ -8,14 +8,13 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.progress import announce
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.units import internal_unit
 from fatiguedb.readers.binary import binary_channels, refuse_table_options
 from fatiguedb.readers.channels import place_named
-from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.readers.files import open_input
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary
 from fatiguedb.readers.numbers import cell_text, is_number
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.rows import IN_TITLE
 from fatiguedb.readers.spectral_units import (
@@ -31,6 +30,7 @@ from fatiguedb.readers.spectral_units import (
     without_unit,
 )
 from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 from fatiguedb.core.errors import FatigueError, TooLarge, shortened, some
+from fatiguedb.core.records import FileLike
 from fatiguedb.core.units import Unit, find_unit
-from fatiguedb.readers.files import FileLike, open_input
+from fatiguedb.readers.files import open_input
 from fatiguedb.readers.grids import Grid, Row, TextGrid, grids_of
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.layout import Layout, find_layout, no_table
@@ -23,10 +24,10 @@ from fatiguedb.readers.numbers import (
     read_number,
     typed_text,
 )
-from fatiguedb.readers.options import DECIMAL_MARKS, ReadOptions
 from fatiguedb.readers.row_choice import about_blanks, rows_where
 from fatiguedb.readers.rows import Body, skip_option
 from fatiguedb.readers.table_head import TableHead
+from fatiguedb.spec.reading import DECIMAL_MARKS, ReadOptions
 from fitting.messages import Notice
 
 # A bare temperature above this may as well be in °F or in kelvin.

@@ -15,8 +15,8 @@ from fatiguedb.core.units import (
 from fatiguedb.readers.grids import HEAD_ROWS, Row
 from fatiguedb.readers.headers import BRACKETS, Vocabulary, unit_in
 from fatiguedb.readers.layout import Layout
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.scales import scale_in
+from fatiguedb.spec.reading import ReadOptions
 
 
 class TableHead:

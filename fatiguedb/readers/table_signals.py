@@ -10,10 +10,8 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import QUANTITIES, find_unit, quantity_of_unit
 from fatiguedb.readers.blocks import BLOCKS
 from fatiguedb.readers.channels import place_named
-from fatiguedb.readers.cuts import Cut
 from fatiguedb.readers.header_rows import is_row_of_units
 from fatiguedb.readers.numbers import any_number, is_missing, is_number
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.rows import skip_option
 from fatiguedb.readers.signal_sources import (
@@ -28,6 +26,7 @@ from fatiguedb.readers.signal_sources import (
 )
 from fatiguedb.readers.table import Table
 from fatiguedb.readers.timelines import StampColumns, Timeline, holds_stamps
+from fatiguedb.spec.reading import Cut, ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 

@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -32,19 +33,42 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def render(panels: Sequence[Panel], format: str, title: str | None = None) -> bytes:
+class ShownFigure(Figure):
+    """A figure that a notebook shows, also where pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return _image(self, "png", dpi=100)
+
+
+def figure(panels: Sequence[Panel], title: str | None = None) -> Figure:
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((columns * PANEL_INCHES[0], rows * PANEL_INCHES[1]), layout="constrained")
+    size = (columns * PANEL_INCHES[0], rows * PANEL_INCHES[1])
+    with _styled():
+        whole = ShownFigure(size, layout="constrained")
         for place, draw in enumerate(panels, start=1):
-            draw(figure.add_subplot(rows, columns, place))
+            draw(whole.add_subplot(rows, columns, place))
         if title:
             # Matplotlib's own wrapping would parse the title as mathematics.
-            figure.suptitle(textwrap.fill(title, 58 * columns), fontweight="bold")
-        image = io.BytesIO()
-        # Without a date, the same plot is the same file.
-        undated = {"Date": None} if format == "svg" else None
-        figure.savefig(image, format=format, dpi=150, metadata=undated)
+            whole.suptitle(textwrap.fill(title, 58 * columns), fontweight="bold")
+    return whole
+
+
+def render(panels: Sequence[Panel], format: str, title: str | None = None) -> bytes:
+    return _image(figure(panels, title), format, dpi=150)
+
+
+def _image(whole: Figure, format: str, dpi: int) -> bytes:
+    image = io.BytesIO()
+    # Without a date, the same plot is the same file.
+    undated = {"Date": None} if format == "svg" else None
+    with _styled():
+        whole.savefig(image, format=format, dpi=dpi, metadata=undated)
     return image.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from fatiguedb.core.errors import FatigueError
 
-CSV_SUFFIXES = (".csv", ".txt")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 REPORT_SUFFIXES = (".html", ".htm")
 
@@ -25,14 +24,10 @@ def require_writable(path: Path, option: str, suffixes: Collection[str]) -> None
         partial.write_bytes(b"")
 
 
-def write_file(path: Path, data: bytes) -> None:
-    write_in_parts(path, [data])
-
-
-def write_in_parts(path: Path, parts: Iterable[bytes]) -> None:
+def write_file(path: Path, data: bytes | Iterable[bytes]) -> None:
     with _partial_file(path) as partial:
         with partial.open("wb") as stream:
-            stream.writelines(parts)
+            stream.writelines([data] if isinstance(data, bytes) else data)
         partial.replace(path)
 
 

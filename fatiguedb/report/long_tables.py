@@ -2,17 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from fatiguedb.core.results import Columns
-from fatiguedb.report.files import write_in_parts
 
 ROWS_AT_ONCE = 2**14
-
-
-def write_csv(path: Path, parts: Iterable[Columns]) -> None:
-    write_in_parts(path, map(str.encode, _csv(parts)))
 
 
 def json_with(document: dict[str, Any], key: str, parts: Iterable[Columns]) -> Iterator[str]:
@@ -28,7 +22,7 @@ def json_with(document: dict[str, Any], key: str, parts: Iterable[Columns]) -> I
     yield "]}\n"
 
 
-def _csv(parts: Iterable[Columns]) -> Iterator[str]:
+def csv_of_parts(parts: Iterable[Columns]) -> Iterator[str]:
     for number, part in enumerate(parts):
         if not number:
             yield ",".join(vars(part)) + "\n"

@@ -15,11 +15,11 @@ HEADERS = (
 )  # fmt: skip
 
 
-def specimens_csv(reduced: Reduced) -> bytes:
+def specimens_csv(reduced: Reduced, _suffix: str) -> bytes:
     return rows_csv([HEADERS, *(row for each in reduced.specimens for row in _rows(each, reduced))])
 
 
-def cycles_csv(reduced: Reduced) -> bytes:
+def cycles_csv(reduced: Reduced, _suffix: str) -> bytes:
     """Every recorded cycle of every file."""
     tables = [
         (each.specimen, file.name, values)

@@ -8,18 +8,23 @@ import numpy as np
 from fatiguedb.core.progress import track
 from fatiguedb.core.results import to_plain
 from fatiguedb.report.spreadsheets import rows_csv
-from fatiguedb.workflows.spectral.simulating import Simulation
+from fatiguedb.report.tables import columns_csv
+from fatiguedb.workflows.spectra import Simulation
 
 if TYPE_CHECKING:
-    from fatiguedb.workflows.spectral.spectral_results import SpectralPrediction
+    from fatiguedb.workflows.lives.spectral_results import SpectralPrediction
 
 ROWS_AT_ONCE = 100_000
 
 
-def spectra_csv(prediction: "SpectralPrediction") -> bytes:
+def spectra_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
     """A row for each PSD. An infinite life is an empty cell."""
     table = to_plain(prediction.table())
     return rows_csv([[*table], *zip(*table.values(), strict=True)])
+
+
+def densities_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
+    return columns_csv(prediction.densities())
 
 
 def simulation_file(result: Simulation, suffix: str) -> bytes:

@@ -2,20 +2,37 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from fatiguedb.core.results import Columns
+from fatiguedb.core.results import Columns, Result
 from fatiguedb.core.units import internal_unit
-from fatiguedb.life.counting.matrices import Matrix, centres
+from fatiguedb.life.counting.matrices import centres
+from fatiguedb.report.long_tables import csv_of_parts
+from fatiguedb.report.spreadsheets import rows_csv
 from fitting.arrays import Floats
+
+if TYPE_CHECKING:
+    from fatiguedb.workflows.counting import Binned, Regenerated
+
+
+def table_csv(result: Result, _suffix: str) -> bytes | Iterable[bytes]:
+    table = result._whole_table()
+    if isinstance(table, Columns):
+        return columns_csv(table)
+    return map(str.encode, csv_of_parts(table))
 
 
 def columns_csv(table: Columns) -> bytes:
+    columns = table._columns()
+    if any(each.dtype.kind in "OU" for each in columns.values()):
+        # Labels are a user's text, which a spreadsheet must not run.
+        return rows_csv([[*columns], *zip(*(c.tolist() for c in columns.values()), strict=True)])
     return table.to_frame().to_csv(index=False, lineterminator="\n").encode()
 
 
-def matrix_csv(matrix: Matrix, quantity: str | None) -> bytes:
+def matrix_csv(binned: "Binned", _suffix: str) -> bytes:
     """Bins are labelled by their centres. The corner says what the matrix is."""
+    matrix, quantity = binned.matrix, binned.quantity
     sides = "range by mean" if matrix.kind == "range-mean" else "from by to"
     unit = internal_unit(quantity).name if quantity else ""
     corner = (
@@ -27,6 +44,10 @@ def matrix_csv(matrix: Matrix, quantity: str | None) -> bytes:
     return _lines(
         [f"{corner}: {sides}", *(f"{x:.12g}" for x in centres(matrix.column_edges))], rows
     )
+
+
+def regenerated_csv(result: "Regenerated", _suffix: str) -> bytes:
+    return history_csv(result.history, result.quantity, result.description)
 
 
 def history_csv(values: Floats, quantity: str | None, about: str) -> bytes:

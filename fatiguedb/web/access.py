@@ -10,9 +10,10 @@ from starlette.requests import Request
 
 from fatiguedb.core.addresses import is_loopback
 from fatiguedb.core.properties import ROLES
+from fatiguedb.spec.operation import Lane
 from fatiguedb.web.memory import Memo
 from fatiguedb.web.problems import Problem
-from fatiguedb.web.workers import Lane, Outcome, Workers
+from fatiguedb.web.workers import Outcome, Workers
 from fatiguedb.workflows.tokens import hash_of, list_tokens
 
 COOKIE = "fatiguedb_token"

@@ -17,9 +17,9 @@ from fatiguedb.core.version import VERSION
 from fatiguedb.web.access import perform, require_role
 from fatiguedb.web.gate import HEALTH
 from fatiguedb.web.inputs import options_in
-from fatiguedb.web.operation import Download, Given
 from fatiguedb.web.problems import Problem
-from fatiguedb.web.routes import OPERATIONS
+from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
+from fatiguedb.workflows.curation.exporting import Exported
 
 PREFIX = "/api/v1"
 JSON = "application/json"
@@ -44,44 +44,42 @@ class Health:
 
 def add_api(app: FastAPI) -> None:
     app.add_route(HEALTH, _health)
-    for route, each in OPERATIONS.items():
-        app.add_route(PREFIX + each.path, _endpoint(route), [each.method], each.name)
+    for each in API_ROUTES.values():
+        app.add_route(PREFIX + each.path, _endpoint(each), [each.method], each.name)
 
 
 def json_response(plain: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
     return Response(json.dumps(to_plain(plain)), status, headers, JSON)
 
 
-def download_response(file: Download) -> Response:
+def download_response(file: Exported) -> Response:
     headers = {"Content-Disposition": _attachment(file.file_name)}
     return Response(file.data, 200, headers, file.media_type)
 
 
-def _endpoint(route: str) -> Any:
-    operation = OPERATIONS[route]
-
+def _endpoint(served: ServedRoute) -> Any:
     async def endpoint(request: Request) -> Response:
-        require_role(request, operation.role)
-        if operation.method != "GET" and request.state.user.form_key:
+        require_role(request, served.route.role)
+        if served.method != "GET" and request.state.user.form_key:
             raise Problem(403, "The API takes no cookie here. Send `Authorization: Bearer TOKEN`.")
-        given = operation.checked(await options_in(request, operation.options))
-        require_role(request, operation.role_for(given))
-        job = (operation.lane_for(given), _answer, route, given | request.path_params)
-        if route == REMEMBERED:
-            key = (route, *request.path_params.values())
+        given = served.checked(await options_in(request, served.options))
+        require_role(request, served.role_for(given))
+        job = (served.lane_for(given), _answer, served, given | request.path_params)
+        if served.route.address == REMEMBERED:
+            key = (REMEMBERED, *request.path_params.values())
             answer = await request.state.memo.get(key, lambda: perform(request, *job))
         else:
             answer = await perform(request, *job)
-        if isinstance(answer, Download):
+        if isinstance(answer, Exported):
             return download_response(answer)
         return Response(answer, media_type=JSON)
 
     return endpoint
 
 
-def _answer(catalogue: Catalogue, route: str, given: Given) -> bytes | Download:
-    result = OPERATIONS[route](catalogue, given)
-    if isinstance(result, Download):
+def _answer(catalogue: Catalogue, served: ServedRoute, given: Given) -> bytes | Exported:
+    result = served(catalogue, given)
+    if isinstance(result, Exported):
         return result
     plain = result.to_dict() if isinstance(result, Result) else result
     return json.dumps(plain, allow_nan=False).encode()

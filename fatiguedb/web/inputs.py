@@ -11,11 +11,11 @@ from starlette.requests import ClientDisconnect, Request
 
 from fatiguedb.core.errors import shortened
 from fatiguedb.core.records import InputFile
+from fatiguedb.spec.option import REPEATABLE, Option
 from fatiguedb.web import limits
 from fatiguedb.web.problems import Problem
-from fatiguedb.workflows.flat_options import Option
 
-Pairs = list[tuple[str, str | InputFile]]
+FormFields = list[tuple[str, str | InputFile]]
 FORM_TYPES = ("multipart/form-data", "application/x-www-form-urlencoded")
 LONGEST_NAME = 120
 
@@ -64,16 +64,12 @@ def by_name(pairs: Iterable[tuple[str, Any]], options: Mapping[str, Option]) -> 
         if value := value.strip() if isinstance(value, str) else value:
             found.setdefault(name, []).append(value)
     for name, values in found.items():
-        if values[1:] and name in options and not _takes_many(options[name]):
+        if values[1:] and name in options and options[name].takes not in REPEATABLE:
             raise _given_twice(name)
     return {name: values if values[1:] else values[0] for name, values in found.items()}
 
 
-def _takes_many(option: Option) -> bool:
-    return option.type is Files or isinstance(option.default, list | tuple | dict)
-
-
-async def form_of(request: Request) -> Pairs:
+async def form_of(request: Request) -> FormFields:
     try:
         async with request.form(
             max_files=limits.MOST_FILES,

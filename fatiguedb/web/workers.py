@@ -15,7 +15,7 @@ from functools import cache
 from importlib import import_module
 from multiprocessing import get_context
 from threading import Thread
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 from pebble import ProcessExpired, ProcessPool
 from starlette.concurrency import run_in_threadpool
@@ -23,14 +23,14 @@ from starlette.concurrency import run_in_threadpool
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.identity import acting_as
 from fatiguedb.catalogue.locations import Location
+from fatiguedb.core.lookup import look_up
 from fatiguedb.core.processes import end_with_parent
 from fatiguedb.readers.limits import may_open_paths
+from fatiguedb.spec.operation import Lane, operations
 from fatiguedb.web import limits
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
 
 Outcome = TypeVar("Outcome")
-# A `thread` of the server only reads or writes a few rows. `long` work cannot hold up `quick` work.
-Lane = Literal["thread", "quick", "long"]
 
 PROCESSES = 2
 MOST_AT_ONCE = {"quick": 64, "long": 8}
@@ -56,7 +56,7 @@ class Workers:
 
     def warm_up(self) -> None:
         for _ in range(PROCESSES):
-            self._pool("quick").schedule(_import, ["fatiguedb.web.app", "matplotlib.figure"])
+            self._pool("quick").schedule(_load_everything)
 
     def stop(self) -> None:
         for pool in self._pools.values():
@@ -125,6 +125,9 @@ def _start() -> None:
     end_with_parent()
 
 
-def _import(*modules: str) -> None:
-    for module in modules:
+def _load_everything() -> None:
+    for module in ("fatiguedb.web.app", "matplotlib.figure"):
         import_module(module)
+    for operation in operations().values():
+        for name in (operation.run, *operation.returns) if operation.routes else ():
+            look_up(name)

@@ -13,11 +13,12 @@ from fatiguedb.catalogue.copying import count_rows, differing_tables, replace_ro
 from fatiguedb.catalogue.database import CatalogueUnavailable, Database
 from fatiguedb.catalogue.formats import is_current, migrate, revision_of
 from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.catalogue.locations import LIKE_A_URL, Location
+from fatiguedb.catalogue.locations import LIKE_A_URL
 from fatiguedb.catalogue.snapshots import COMPANIONS, NotWritten, write_snapshot
 from fatiguedb.catalogue.tables import METADATA
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.results import Result
+from fatiguedb.spec.running import Backup, Restore
 from fatiguedb.workflows.opening import open_catalogue
 
 
@@ -29,17 +30,16 @@ class Copied(Result):
     file: str
     format: str
     rows: dict[str, int]
+    _view = "report.views.backups:backup_view"
 
     def _rows(self) -> object:
         return [{"table": table, "rows": count} for table, count in self.rows.items()]
 
 
-def backup(
-    catalogue: Catalogue, file: str | os.PathLike[str], *, overwrite: bool = False
-) -> Copied:
+def backup(catalogue: Catalogue, options: Backup) -> Copied:
     """Write the whole catalogue, as it is at one moment, to a file that is itself a catalogue."""
-    path = _path_of(file)
-    _require_free(path, catalogue, overwrite)
+    path = _path_of(options.file)
+    _require_free(path, catalogue, options.overwrite)
     try:
         write_snapshot(catalogue, path)
     except NotWritten as error:
@@ -50,24 +50,24 @@ def backup(
     with copy.reading() as session:
         rows = count_rows(session.connection(), METADATA.sorted_tables)
         return Copied(
-            catalogue.name, str(file), revision_of(session.connection(), copy) or "", rows
+            catalogue.name, str(options.file), revision_of(session.connection(), copy) or "", rows
         )
 
 
-def restore(file: str | os.PathLike[str], into: Catalogue | Location = None) -> Copied:
+def restore(options: Restore) -> Copied:
     """Fill a catalogue from a backup. It must be new, or hold only the untouched starter data."""
-    path = _path_of(file)
+    path = _path_of(options.file)
     if not os.path.isfile(path):
         raise FatigueError(f"There is no file {path}. Name one that `fatiguedb backup` wrote.")
     with TemporaryDirectory(prefix="fatiguedb-") as scratch:
         source, revision = _migrated_copy(path, Path(scratch, "backup.sqlite"))
-        target = into if isinstance(into, Database) else Database(into)
+        target = options.into if isinstance(options.into, Database) else Database(options.into)
         if _is_file_of(target, path):
             raise FatigueError(f"{path} is the catalogue itself. Name a new one with --db.")
         with source.reading() as session, _emptiable(target, Path(scratch)) as connection:
             replace_rows(session.connection(), connection, METADATA.sorted_tables)
             rows = count_rows(connection, METADATA.sorted_tables)
-    return Copied(target.name, str(file), revision, rows)
+    return Copied(target.name, str(options.file), revision, rows)
 
 
 def _path_of(file: str | os.PathLike[str]) -> Path:

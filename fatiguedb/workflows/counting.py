@@ -1,6 +1,6 @@
 """Count a history: its cycles, the methods side by side, a matrix, or a regenerated history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LongSignal
-from fatiguedb.core.results import Result
+from fatiguedb.core.results import Columns, Result
 from fatiguedb.life.counting import matrices
 from fatiguedb.life.counting.levels import Levels
 from fatiguedb.life.counting.methods import Comparison, Counting, compare_counting, count
@@ -16,38 +16,16 @@ from fatiguedb.life.counting.pieces import cycles_in_pieces, summary_of_cycles
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.readers.binary import open_history
 from fatiguedb.readers.channels import StoredChannel
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.matrices import read_matrix
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.signals import Signal, list_channels
 from fatiguedb.readers.table import ColumnReading
-from fatiguedb.workflows.lives.loadings import Channel, parse_gate, parse_level, read_channel
+from fatiguedb.spec.histories import BinCycles, CountCycles, CountOptions, ListChannels, Regenerate
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.workflows.loadings import parse_gate, parse_level, read_channel
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
 USUAL_BINS = 32
-
-
-@dataclass(frozen=True, kw_only=True)
-class CountRequest:
-    """Levels and ranges are as typed, since their unit depends on the file."""
-
-    file: FileLike
-    channel: Channel
-    method: str = "rainflow"
-    residue: str = "half"
-    gate: str | None = None
-    reference: str | None = None
-    step: str | None = None
-    reset: str | None = None
-
-    def options(self, signal: Signal) -> dict[str, Any]:
-        levels = {
-            name: parse_level(text, signal, f"--{name}")
-            for name in ("reference", "step", "reset")
-            if (text := getattr(self, name)) is not None
-        }
-        return {"residue": self.residue, "gate": parse_gate(self.gate, signal), **levels}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,18 +54,26 @@ class Counted(AboutSignal):
     levels: Levels | None
     cycles: Cycles
     in_pieces: bool = field(repr=False)
+    _view = "report.views.counts:count_view"
 
     def parts(self) -> Iterator[Cycles]:
         assert isinstance(self.signal, LongSignal)
         return cycles_in_pieces(self.signal, self.options, "Writing the cycles of")
 
+    def _json_in_parts(self) -> tuple[str, Iterable[Columns]] | None:
+        return ("cycles", self.parts()) if self.in_pieces else None
+
     def _rows(self) -> object:
         return self.by_method or self.cycles
+
+    def _whole_table(self) -> Columns | Iterable[Columns]:
+        return self.parts() if self.in_pieces else self.by_method or self.cycles
 
 
 @dataclass(frozen=True, kw_only=True)
 class Binned(AboutSignal):
     matrix: matrices.Matrix
+    _view = "report.views.counts:matrix_view"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +82,7 @@ class Regenerated(Result):
     quantity: str | None
     seed: int
     history: Floats
+    _view = "report.views.counts:regenerated_view"
 
     @property
     def description(self) -> str:
@@ -109,21 +96,22 @@ class Regenerated(Result):
 class Channels(Result):
     file: str
     channels: tuple[StoredChannel, ...]
+    _view = "report.views.counts:channels_view"
 
     def _rows(self) -> object:
         return self.channels
 
 
-def channels_of(file: FileLike, options: ReadOptions) -> Channels:
-    opened = open_history(file)
-    return Channels(opened.name, tuple(list_channels(opened, options)))
+def channels_of(options: ListChannels) -> Channels:
+    opened = open_history(options.file)
+    return Channels(opened.name, tuple(list_channels(opened, options.reading)))
 
 
-def count_file(request: CountRequest, slope: float = 5.0) -> Counted:
-    signal = read_channel(request.file, request.channel)
-    options, is_all = request.options(signal), request.method == "all"
-    counting = Counting(method="rainflow" if is_all else request.method, **options)
-    in_pieces = isinstance(signal.values, LongSignal) and request.method == "rainflow"
+def count_file(options: CountCycles) -> Counted:
+    signal = read_channel(options.file, options.channel)
+    arguments, is_all = _counting_arguments(options, signal), options.method == "all"
+    counting = Counting(method="rainflow" if is_all else options.method, **arguments)
+    in_pieces = isinstance(signal.values, LongSignal) and options.method == "rainflow"
     if in_pieces:
         cycles, levels = summary_of_cycles(signal.values, counting).merged, None
     else:
@@ -132,46 +120,45 @@ def count_file(request: CountRequest, slope: float = 5.0) -> Counted:
         in_pieces=in_pieces,
         options=counting,
         total=cycles.total,
-        slope=slope if is_all else None,
-        by_method=compare_counting(signal.values, slope, **options) if is_all else None,
+        slope=options.slope if is_all else None,
+        by_method=compare_counting(signal.values, options.slope, **arguments) if is_all else None,
         levels=levels,
         cycles=cycles,
         **_about(signal),
     )
 
 
-def matrix_of_file(request: CountRequest, kind: str, bins: Sequence[str]) -> Binned:
-    if len(bins) > 2:
+def matrix_of_file(options: BinCycles) -> Binned:
+    if len(options.bins) > 2:
         raise FatigueError("Give --bins once, or twice: for the ranges, then for the means.")
-    signal = read_channel(request.file, request.channel)
-    edges = [_parse_bins(text, signal) for text in bins] or [USUAL_BINS]
-    options = {"method": request.method, **request.options(signal)}
+    signal = read_channel(options.file, options.channel)
+    edges = [_parse_bins(text, signal) for text in options.bins] or [USUAL_BINS]
+    arguments = {"method": options.method, **_counting_arguments(options, signal)}
     return Binned(
-        matrix=matrices.cycle_matrix(signal.values, kind, *edges, **options), **_about(signal)
+        matrix=matrices.cycle_matrix(signal.values, options.kind, *edges, **arguments),
+        **_about(signal),
     )
 
 
-def regenerate_file(
-    request: CountRequest, bins: str | None, points: int | None, seed: int
-) -> Regenerated:
+def regenerate_file(options: Regenerate) -> Regenerated:
     """From a history, or from the file of its successive matrix."""
-    file = open_history(request.file)
+    file = open_history(options.file)
     if stored := read_matrix(file):
         kind, quantity, centres, counts = stored
-        if bins or request.gate or request.channel != Channel():
+        if options.bins or options.gate or options.channel != Channel():
             raise FatigueError(
                 f"{file.name} is a matrix, so options that describe a history do not apply."
             )
         matrix = matrices.Matrix.on_centres(kind, centres, counts)
     else:
-        signal = read_channel(file, request.channel)
-        edges = _parse_bins(bins, signal) if bins else USUAL_BINS
-        quantity, gate = signal.quantity, parse_gate(request.gate, signal)
+        signal = read_channel(file, options.channel)
+        edges = _parse_bins(options.bins, signal) if options.bins else USUAL_BINS
+        quantity, gate = signal.quantity, parse_gate(options.gate, signal)
         matrix = matrices.successive_matrix(signal.values, edges, gate)
     history = matrices.regenerate(
-        matrix, int(matrix.counts.sum()) if points is None else points, seed
+        matrix, int(matrix.counts.sum()) if options.points is None else options.points, options.seed
     )
-    return Regenerated(file=file.name, quantity=quantity, seed=seed, history=history)
+    return Regenerated(file=file.name, quantity=quantity, seed=options.seed, history=history)
 
 
 def _parse_bins(text: str, signal: Signal) -> matrices.Bins:
@@ -195,3 +182,12 @@ def _about(signal: Signal) -> dict[str, Any]:
         "warnings": signal.notices,
         "signal": signal.values,
     }
+
+
+def _counting_arguments(options: CountOptions, signal: Signal) -> dict[str, Any]:
+    levels = {
+        name: parse_level(text, signal, f"--{name}")
+        for name in ("reference", "step", "reset")
+        if (text := getattr(options, name)) is not None
+    }
+    return {"residue": options.residue, "gate": parse_gate(options.gate, signal), **levels}

@@ -1,18 +1,24 @@
 """The main job on real data: import, fit, check, save, predict."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.results import Result
 from fatiguedb.life.loading import ConstantAmplitude, History
-from fatiguedb.workflows.fits.fitting_strain_life import AnyStrainFit, fit_strain_table
-from fatiguedb.workflows.fits.requests import FitRequest, Fitted
-from fatiguedb.workflows.imports.importing_tests import import_tests
+from fatiguedb.spec.curation import ImportTests
+from fatiguedb.spec.fits import FitStrainLife
+from fatiguedb.spec.lives import StrainLife
+from fatiguedb.spec.option import build
+from fatiguedb.spec.running import DemoOptions
+from fatiguedb.workflows.fits.fitted import Fitted
+from fatiguedb.workflows.fits.strain_life import AnyStrainFit, fit_strain_table
 from fatiguedb.workflows.imports.results import Imported
-from fatiguedb.workflows.lives.strain_lives import StrainPrediction, strain_life
-from fatiguedb.workflows.opening import open_catalogue
+from fatiguedb.workflows.imports.series import import_tests
+from fatiguedb.workflows.lives.predict import predict
+from fatiguedb.workflows.lives.strain import StrainPrediction
 from fatiguedb.workflows.seeding import seed_file, starter_series
 from fitting.arrays import Floats
 
@@ -20,33 +26,31 @@ from fitting.arrays import Floats
 @dataclass(frozen=True)
 class Demo(Result):
     catalogue: str
-    report: str
+    report: str = field()  # type: ignore[assignment]
     imported: Imported
     fitted: Fitted[AnyStrainFit]
     constant_amplitude: StrainPrediction
     variable_amplitude: StrainPrediction
     synthetic_history: Floats = field(repr=False)
+    _view = "report.views.demo:demo_view"
 
 
-def run_demo(folder: Path, database: str | None = None) -> Demo:
-    location = database or str(folder / "demo.sqlite")
-    catalogue = open_catalogue(location)
+def run_demo(catalogue: Catalogue, options: DemoOptions) -> Demo:
     (about,) = (row for row in starter_series() if row["key"] == "sae-1137")
-    imported = import_tests(
-        catalogue,
-        seed_file(about["file"]),
-        material="demo-steel",
-        source=about["source"],
-        E=about["E"],
+    tests = ImportTests(
+        file=seed_file(about["file"]), material="demo-steel", source=about["source"], E=about["E"]
     )
-    fitted = fit_strain_table(
-        FitRequest(specimens=imported.ids[0], catalogue=lambda: catalogue, save=True)
-    )
-    steel = catalogue.material(fitted.saved or "")
-    life = strain_life(steel, ConstantAmplitude(0.004, quantity="strain"))
+    imported = import_tests(catalogue, tests)
+    fitted = fit_strain_table(lambda: catalogue, FitStrainLife(file=imported.ids[0], save=True))
+
+    def life(**given: Any) -> Any:
+        return predict(catalogue, build(StrainLife, {"material": [fitted.saved], **given}))
+
     history = synthetic_history()
-    service = strain_life(steel, History(history, quantity="stress"), kf=2.5, mean_stress="swt")
-    return Demo(location, str(folder / "report.html"), imported, fitted, life, service, history)
+    steady = life(loading=ConstantAmplitude(0.004, quantity="strain"))
+    service = life(loading=History(history, quantity="stress"), kf=2.5, mean_stress="swt")
+    report = str(options.out / "report.html")
+    return Demo(catalogue.name, report, imported, fitted, steady, service, history)
 
 
 def synthetic_history(samples: int = 3000, seed: int = 7) -> Floats:

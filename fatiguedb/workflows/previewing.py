@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from fatiguedb.core.errors import TooLarge
-from fatiguedb.readers.files import FileLike
+from fatiguedb.core.records import FileLike
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.numbers import cell_text
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import Table
+from fatiguedb.spec.reading import ReadOptions
 
 FIRST_CELLS = 3
 

@@ -10,10 +10,10 @@ from fatiguedb.catalogue.materials import add_material
 from fatiguedb.catalogue.series import add_series
 from fatiguedb.core.properties import parse_property
 from fatiguedb.core.records import Conditions, InputFile, Source
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.property_rows import read_properties
 from fatiguedb.readers.specimens import read_specimens
-from fatiguedb.workflows.imports.importing_properties import store_rows
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.workflows.imports.properties import store_rows
 
 PROPERTY_FILES = (
     "stress_life",

@@ -13,6 +13,7 @@ from fatiguedb.catalogue.tables import TokenRow, now
 from fatiguedb.core.errors import FatigueError, NotFound, choose, shortened, some
 from fatiguedb.core.properties import ROLES
 from fatiguedb.core.results import Result
+from fatiguedb.spec.running import AddToken, ListTokens, RevokeToken
 
 LONGEST_NAME = 80
 
@@ -25,6 +26,7 @@ class Token(Result):
     created: datetime
     revoked: datetime | None
     sha256: str = field(repr=False)
+    _view = "report.views.tokens:revoked_view"
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,13 @@ class NewToken(Token):
     """`token` is the secret. It is shown this once."""
 
     token: str
+    _view = "report.views.tokens:new_token_view"
 
 
 @dataclass(frozen=True)
 class Tokens(Result):
     tokens: tuple[Token, ...]
+    _view = "report.views.tokens:tokens_view"
 
     @property
     def active(self) -> dict[str, Token]:
@@ -52,29 +56,33 @@ def hash_of(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def add_token(catalogue: Catalogue, name: str, role: str) -> NewToken:
-    name, secret = name.strip(), f"fdb_{secrets.token_urlsafe(32)}"
-    choose(dict.fromkeys(ROLES), role, "role")
+def add_token(catalogue: Catalogue, options: AddToken) -> NewToken:
+    name, secret = options.name.strip(), f"fdb_{secrets.token_urlsafe(32)}"
+    choose(dict.fromkeys(ROLES), options.role, "role")
     if not (name and name.isprintable() and len(name) <= LONGEST_NAME):
         raise FatigueError(f"Give the token a name of up to {LONGEST_NAME} letters, on one line.")
     with catalogue.writing() as session:
         if _active_named(session, name):
             raise FatigueError(f"{shortened(name)} has a token. Revoke it, or use another name.")
-        row = TokenRow(name=name, role=role, sha256=hash_of(secret), author=current_author())
+        row = TokenRow(
+            name=name, role=options.role, sha256=hash_of(secret), author=current_author()
+        )
         session.add(row)
     return NewToken(**vars(_record(row)), token=secret)
 
 
-def revoke_token(catalogue: Catalogue, name: str) -> Token:
+def revoke_token(catalogue: Catalogue, options: RevokeToken) -> Token:
     with catalogue.writing() as session:
-        if not (row := _active_named(session, name.strip())):
+        if not (row := _active_named(session, options.name.strip())):
             names = some(each.name for each in _rows(session) if not each.revoked) or "none"
-            raise NotFound(f"No token in use is named {shortened(name)}. There are: {names}.")
+            raise NotFound(
+                f"No token in use is named {shortened(options.name)}. There are: {names}."
+            )
         row.revoked = now()
     return _record(row)
 
 
-def list_tokens(catalogue: Catalogue) -> Tokens:
+def list_tokens(catalogue: Catalogue, _: ListTokens | None = None) -> Tokens:
     with catalogue.reading() as session:
         return Tokens(tuple(map(_record, _rows(session))))
 

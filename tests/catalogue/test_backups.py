@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import backup, restore
 from fatiguedb.catalogue import copying
 from fatiguedb.catalogue.database import Database
 from fatiguedb.catalogue.tables import METADATA
-from fatiguedb.workflows.backups import backup, restore
 from tests.catalogue.formats.make_fixture import fill, make
 from tests.databases import contents, execute, in_processes, killed, rows
 

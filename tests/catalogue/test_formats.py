@@ -5,12 +5,10 @@ import lzma
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import rerun, restore, trace
 from fatiguedb.catalogue.database import Database
 from fatiguedb.catalogue.formats import VERSION_TABLE
 from fatiguedb.catalogue.tables import METADATA
-from fatiguedb.workflows.backups import restore
-from fatiguedb.workflows.curation.rerunning import rerun
-from fatiguedb.workflows.curation.tracing import trace
 from tests.catalogue.formats.make_fixture import CURRENT, FOLDER
 from tests.databases import rows
 

@@ -1,4 +1,5 @@
 import hashlib
+import io
 import re
 
 import numpy as np
@@ -6,10 +7,8 @@ import pandas as pd
 import pytest
 
 import fatiguedb as fdb
-from fatiguedb.core.records import InputFile
+from fatiguedb import crack_life
 from fatiguedb.core.units import INCH, KSI
-from fatiguedb.workflows.cracks.crack_lives import crack_life
-from fatiguedb.workflows.fits.fitting_growth import GrowthFitOptions, fit_growth_table
 from tests.helpers import codes, shown
 
 PARIS = "--set paris_C=1e-11 --set paris_m=3"
@@ -187,7 +186,7 @@ def test_rates_in_any_units(cli, write, header, intensity, length):
 
 
 def test_a_file_in_memory():
-    fitted = fit_growth_table(InputFile("rates.csv", rates().encode()), GrowthFitOptions())
+    fitted = fdb.fit("crack-growth", io.StringIO(rates()))
     assert is_paris(fitted.to_dict())
 
 

@@ -2,7 +2,7 @@ import shlex
 
 from typer.main import get_command
 
-from docs.write_commands import commands
+from docs.write_reference import commands
 from fatiguedb.cli.main import build
 
 

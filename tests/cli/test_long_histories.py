@@ -24,7 +24,8 @@ from fatiguedb.life.loops import path_of
 from fatiguedb.life.summaries import joined
 from fatiguedb.readers import files, large_files, limits, signals
 from fatiguedb.report.plots import histories
-from fatiguedb.workflows.lives.loadings import Channel, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.workflows.loadings import read_channel
 
 RNG = np.random.default_rng(0)
 # Whole numbers, as from a converter: there are plateaus, and many equal cycles.

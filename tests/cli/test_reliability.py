@@ -103,7 +103,7 @@ def test_a_series_with_no_stresses(cli, reference):
 
 
 def test_leaving_a_specimen_out_takes_a_reason_that_is_kept(cli, catalogue):
-    assert "say why" in cli.error("fit sn sn-example --exclude 3")
+    assert "SPECIMEN=REASON" in cli.error("fit sn sn-example --exclude 3")
     fitted = cli.json("fit sn sn-example --save --exclude", "3=broke in the grip")
     assert (len(fitted["specimens"]), fitted["excluded"][0]["specimen"]["cycles"]) == (
         25,

@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import simulate, spectral_life
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import KSI
 from fatiguedb.life.spectral.psd import PSD
 from fatiguedb.life.spectral.welch import welch_psd
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.workflows.spectral.simulating import simulate
-from fatiguedb.workflows.spectral.spectra import SpectrumRequest, spectrum_from_stored
-from fatiguedb.workflows.spectral.spectral_lives import spectral_life
+from fatiguedb.spec.loadings import Spectrum
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.workflows.spectra import spectrum_from_stored, spectrum_of
 from tests.helpers import SN_26, codes, shown
 
 CURVE = {"sn_A": 1e18**0.2, "sn_B": -0.2}
@@ -203,15 +203,15 @@ def in_memory(text):
 
 
 SPECTRA = {
-    "file": lambda: SpectrumRequest(psd=in_memory(ONE), rms="9ksi", mean=40, duration="2h"),
-    "states": lambda: SpectrumRequest(psd=in_memory(THREE), column=["4", "idle"], shares="1h,3h"),
-    "columns": lambda: SpectrumRequest(
+    "file": lambda: Spectrum(psd=in_memory(ONE), rms="9ksi", mean=40, duration="2h"),
+    "states": lambda: Spectrum(psd=in_memory(THREE), column=["4", "idle"], shares="1h,3h"),
+    "columns": lambda: Spectrum(
         psd=in_memory(THREE), scale=0.2, reading=ReadOptions(units={"psd": "ksi2/Hz"})
     ),
-    "log-log": lambda: SpectrumRequest(psd=in_memory("f,psd\n20,1\n80,40\n"), log_log=True),
-    "breakpoints": lambda: SpectrumRequest(breakpoints="20:1, 80:40, 350:4"),
-    "history": lambda: SpectrumRequest(history=in_memory(HISTORY), segment=512, rms=70),
-    "changed": lambda: replace(SpectrumRequest(psd=in_memory(ONE)).spectrum(), mean=30),
+    "log-log": lambda: Spectrum(psd=in_memory("f,psd\n20,1\n80,40\n"), log_log=True),
+    "breakpoints": lambda: Spectrum(breakpoints="20:1, 80:40, 350:4"),
+    "history": lambda: Spectrum(history=in_memory(HISTORY), segment=512, rms=70),
+    "changed": lambda: replace(spectrum_of(Spectrum(psd=in_memory(ONE))), mean=30),
     "array": lambda: PSD(HERTZ, BANDS.astype("f4"), mean=-20),
     "by columns": lambda: PSD(HERTZ, np.c_[BANDS, BANDS[::-1]].T, shares=[33, 66.5], names="ab"),
     "strided": lambda: PSD(HERTZ[::2], np.array([BANDS, 2 * BANDS])[:, ::2], duration=60),
@@ -223,7 +223,7 @@ SPECTRA = {
 @pytest.mark.parametrize("way", SPECTRA)
 def test_a_stored_life_can_be_worked_out_again(way):
     psd = SPECTRA[way]()
-    psd = psd if isinstance(psd, PSD) else psd.spectrum()
+    psd = psd if isinstance(psd, PSD) else spectrum_of(psd)
     options = {"method": "all", "mean_stress": "swt", "kf": 1.1}
     first = spectral_life(CURVE, psd, simulate=True, seed=8, simulated_time="2s", **options)
     kept = json.loads(json.dumps(first.to_dict(), allow_nan=False))

@@ -11,7 +11,7 @@ from typing import get_args, get_origin
 from typer.main import get_command
 
 import fatiguedb
-from docs.write_commands import commands
+from docs.write_reference import commands
 from fatiguedb.cli.main import build
 from fatiguedb.web.openapi import openapi_document
 from tests.story import told

@@ -47,7 +47,7 @@ def test_force_becomes_stress(reduce):
     frame = failing(20)
     frame["Force (kN)"] = frame.pop("Stress (MPa)") * np.pi * 3**2 / 1000
     assert reduce(frame, diameter="6mm").stress_amplitude == pytest.approx(400)
-    with pytest.raises(fdb.FatigueError, match="--area or --diameter"):
+    with pytest.raises(fdb.FatigueError, match="`area` or `diameter`"):
         reduce(frame)
 
 

@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import fatiguedb as fdb
+from fatiguedb import crack_life, total_life
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.properties import parse_properties
 from fatiguedb.life.crack_geometry import SHAPES, Geometry
-from fatiguedb.workflows.cracks.crack_lives import crack_life
-from fatiguedb.workflows.cracks.total_lives import total_life
 from tests.helpers import codes, sae_steel, shown
 from validation import crack_growth as validation
 

@@ -199,9 +199,9 @@ def test_materials_and_levels_on_one_loading(catalogue):
     [
         (fdb.History([5, 5, 5]), {"kf": 2}, "no cycles"),
         (fdb.History([0.5, -0.001], quantity="strain"), {}, "first reversal"),
-        (fdb.History([100, -100]), {}, "--kf for a nominal stress"),
+        (fdb.History([100, -100]), {}, "`kf` for a nominal stress"),
         (fdb.History([0.004, -0.004]), {"kf": 2}, "If it is a strain"),
-        (fdb.History([1e4, -1e4], quantity="load"), {}, "--calibration"),
+        (fdb.History([1e4, -1e4], quantity="load"), {}, "`calibration="),
         (fdb.History([1e12, -1e4]), {"calibration": "1410kip,66.7kip,0.39"}, "first reversal"),
         (fdb.History([1e4, -1e4]), {"calibration": "1410,66.7,0.39"}, "needs its unit"),
         (fdb.History([100, -100], residue="half"), {"kf": 2}, "repeats"),

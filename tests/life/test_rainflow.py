@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import fatiguedb as fdb
 from fatiguedb.life.counting.methods import COUNTING_METHODS
 from fatiguedb.life.counting.rainflow import RESIDUES
-from fatiguedb.workflows.lives.loadings import Channel, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.workflows.loadings import read_channel
 from tests.life import plain_counters
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, signal
 
 import fatiguedb as fdb
+from fatiguedb import simulate, spectral_life
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.life.spectral.densities import densities_of
 from fatiguedb.life.spectral.methods import (
@@ -18,9 +19,8 @@ from fatiguedb.life.spectral.methods import (
 )
 from fatiguedb.life.spectral.psd import PSD
 from fatiguedb.life.spectral.welch import welch_psd
-from fatiguedb.workflows.spectral.simulating import simulate
-from fatiguedb.workflows.spectral.spectra import SpectrumRequest
-from fatiguedb.workflows.spectral.spectral_lives import spectral_life
+from fatiguedb.spec.loadings import Spectrum
+from fatiguedb.workflows.spectra import spectrum_of
 from tests.helpers import codes, shown
 from validation import spectral as validation
 
@@ -51,8 +51,8 @@ def test_the_reference_spectrum():
 
 
 def test_a_measured_spectrum(reference):
-    request = SpectrumRequest(psd=reference / "psd/four_channels.csv", column="DU -X", rms=100)
-    lives = seconds(curve(1.8e19, 6), request.spectrum())
+    request = Spectrum(psd=reference / "psd/four_channels.csv", column="DU -X", rms=100)
+    lives = seconds(curve(1.8e19, 6), spectrum_of(request))
     assert (lives["narrow-band"], lives["dirlik"]) == (shown("380.39"), shown("548.53"))
 
 
@@ -66,7 +66,7 @@ FLIFE_LIVES = {
 
 
 def test_four_channels_agree_with_flife(reference):
-    psd = SpectrumRequest(psd=reference / "psd/four_channels.csv").spectrum()
+    psd = spectrum_of(Spectrum(psd=reference / "psd/four_channels.csv"))
     ours = spectral_life(curve(1e20, 6), psd, method="all")
     for name in SPECTRAL_METHODS:
         assert 1 / ours.damage_rates[name] == pytest.approx(FLIFE_LIVES[name], rel=1e-8)

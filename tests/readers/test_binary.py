@@ -16,9 +16,10 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.binary import binary_channels
 from fatiguedb.readers.machine_records import read_machine_record
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.rpc import rpc_header
-from fatiguedb.workflows.lives.loadings import Channel, load_blocks, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.workflows.loadings import load_blocks, read_channel
 from tests.readers.test_loadings import npy
 from tests.readers.test_specimens import EXPECTED, points, workbook
 from tests.readers.test_specimens import read as read_specimens

@@ -16,9 +16,9 @@ from scipy.io import savemat
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.readers import cuts, files, limits, records
-from fatiguedb.readers.cuts import Cut
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.workflows.lives.loadings import Channel, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.spec.reading import Cut, ReadOptions
+from fatiguedb.workflows.loadings import read_channel
 from tests.cli.test_long_histories import stream_files
 from tests.helpers import codes
 from tests.readers.test_binary import SAMPLES, rpc

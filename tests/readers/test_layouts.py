@@ -7,9 +7,8 @@ from hypothesis import strategies as st
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers import records
-from fatiguedb.readers.cuts import Cut
 from fatiguedb.readers.nodes import read_nodes
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import Cut, ReadOptions
 from tests.helpers import codes
 from tests.readers.test_loadings import read as read_history
 from tests.readers.test_specimens import points

@@ -6,7 +6,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers import records
 from fatiguedb.readers.nodes import read_nodes
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import ReadOptions
 from tests.helpers import codes
 from tests.readers.test_loadings import read as read_history
 

@@ -11,8 +11,9 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import KSI
 from fatiguedb.readers import records
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.workflows.lives.loadings import Channel, load_blocks, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.workflows.loadings import load_blocks, read_channel
 from tests.helpers import codes
 
 VALUES = [-20.5, 100, -30, 50.25]

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 from fatiguedb.core.records import Conditions
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.specimens import read_specimens
-from fatiguedb.workflows.lives.loadings import Channel, read_channel
+from fatiguedb.spec.loadings import Channel
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.workflows.loadings import read_channel
 from tests.helpers import codes
 
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import Conditions, InputFile
 from fatiguedb.core.units import KSI
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.specimens import SPECIMENS, read_specimens
+from fatiguedb.spec.reading import ReadOptions
 from tests.helpers import codes
 
 CLEAN = "Stress amplitude (MPa),Cycles\n1200.5,4234\n300,1750000\n"

@@ -7,7 +7,7 @@ import pytest
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.readers.blocks import read_blocks
 from fatiguedb.readers.cracks import read_growth
-from fatiguedb.readers.options import ReadOptions
+from fatiguedb.spec.reading import ReadOptions
 from tests.helpers import codes
 from tests.readers.test_loadings import file_of
 from tests.readers.test_specimens import points, read

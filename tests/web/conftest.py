@@ -4,6 +4,7 @@ import pytest
 
 import fatiguedb as fdb
 from fatiguedb.core.properties import ROLES
+from fatiguedb.spec.running import AddToken
 from fatiguedb.workflows.tokens import add_token
 from tests.helpers import SAE_1137
 from tests.servers import serving
@@ -21,7 +22,9 @@ def team(postgres, postgres_starter):
     """A server on PostgreSQL, with a token for each role."""
     url = postgres.url(postgres.create(postgres_starter))
     catalogue = fdb.open_catalogue(url)
-    tokens = {role: add_token(catalogue, f"the {role}", role).token for role in ROLES}
+    tokens = {
+        role: add_token(catalogue, AddToken(name=f"the {role}", role=role)).token for role in ROLES
+    }
     with serving(url) as client:
         client.tokens, client.catalogue = tokens, catalogue
         client.bearer = {role: {"Authorization": f"Bearer {tokens[role]}"} for role in ROLES}

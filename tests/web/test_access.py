@@ -4,6 +4,7 @@ import socket
 import pytest
 
 from fatiguedb.core.properties import ROLES
+from fatiguedb.spec.running import AddToken, RevokeToken
 from fatiguedb.web.app import create_app
 from fatiguedb.workflows.tokens import add_token, revoke_token
 from tests.databases import rows
@@ -137,9 +138,9 @@ def test_tokens_count_from_the_next_request_in_every_worker(catalogue):
 
     with serving(catalogue.path, "--workers", "2") as api:
         assert statuses() == {200}
-        bearer = f"Bearer {add_token(catalogue, 'lab', 'reader').token}"
+        bearer = f"Bearer {add_token(catalogue, AddToken(name='lab', role='reader')).token}"
         assert (statuses(), statuses(Authorization=bearer)) == ({401}, {200})
-        revoke_token(catalogue, "lab")
+        revoke_token(catalogue, RevokeToken(name="lab"))
         assert statuses() == statuses(Authorization=bearer) == {401}
 
 

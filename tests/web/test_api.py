@@ -10,7 +10,7 @@ import jsonschema
 import numpy as np
 import pytest
 
-from fatiguedb.web.routes import OPERATIONS
+from fatiguedb.web.routes import API_ROUTES
 from tests.servers import serving
 from tests.story import FILES, STORY, arguments_of, pairs_of
 
@@ -53,7 +53,7 @@ def test_every_operation_answers_as_its_command_does(cli, write, starter_file, t
             called.add(require_shape(document, method, answer.url.path, answer))
         for path in ("/api/v1/drafts", "/api/v1/predictions/P2", "/api/v1/trace/P99", "/health"):
             called.add(require_shape(document, "GET", path, api.get(path)))
-        assert called >= {each.name for each in OPERATIONS.values()}
+        assert called >= {each.name for each in API_ROUTES.values()}
         for number in range(1, 7):
             page = api.get(f"/predictions/P{number}").text
             assert "<img" in page

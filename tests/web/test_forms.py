@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fatiguedb.web.inputs import named_file
 from fatiguedb.web.pages.forms import KEPT, Form
-from fatiguedb.workflows.flat_options import Option
+from fatiguedb.web.routes import API_ROUTES
 
 TESTS = "Sa,Nf,Ni,Lot\n60,1e4,,a\n50,1.1e5,9e4,a\n45,3e5,2e5,a\n40,9e5,7e5,a\n35,4e6,3e6,b\n"
 
@@ -53,7 +53,7 @@ def corrected(api):
 @given(st.text(), st.binary(min_size=1))
 def test_a_carried_file_comes_back_as_it_went(name, data):
     file = named_file(name, data)
-    kept = Form([("file", file)]).field("file", Option(object)).kept
+    kept = Form([("file", file)]).field(API_ROUTES["POST /count"].options["file"]).kept
     assert Form([(f"{KEPT}file", kept)]).file("file") == file
 
 

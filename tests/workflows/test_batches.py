@@ -17,9 +17,9 @@ import fatiguedb as fdb
 from fatiguedb.core import progress, version
 from fatiguedb.life import loading, loops
 from fatiguedb.report.spreadsheets import workbook
-from fatiguedb.workflows.batches import job_plans, job_pool
-from fatiguedb.workflows.batches.job_options import job_options
-from fatiguedb.workflows.lives import loadings
+from fatiguedb.workflows import loadings
+from fatiguedb.workflows.batches import plans, pool
+from fatiguedb.workflows.batches.cells import job_options
 from tests.batches import count_stored, history, lives, many_jobs, start, wait_until
 from tests.helpers import codes
 
@@ -274,7 +274,7 @@ def test_a_history_is_read_and_counted_once(catalogue, write, tmp_path, monkeypa
         history(tmp_path / f"{seed}.npy", seed)
     rows = [f"{kind},man-ten,{n % 6}.npy,{1 + n / 30}" for n in range(30)]
     table, log = write("\n".join(["kind,material,history,kf", *rows])), tmp_path / "log"
-    places = (job_plans, "open_history"), (loadings, "read_signal"), (loading, "count")
+    places = (plans, "open_history"), (loadings, "read_signal"), (loading, "count")
     counting_calls(monkeypatch, log, *places, (loops, "counted_points"))
     assert fdb.run_batch(catalogue, table, workers=workers).stored == 30
     calls = log.read_text().split()
@@ -337,7 +337,7 @@ def test_progress_and_frame(catalogue, write, tmp_path):
 
 @forks
 def test_a_worker_that_dies_costs_at_most_its_job(catalogue, write, tmp_path, monkeypatch):
-    table, work = many_jobs(write, tmp_path, 10), job_pool.work
+    table, work = many_jobs(write, tmp_path, 10), pool.work
 
     def deadly(loaded, job):
         kf = job.request.given["kf"]
@@ -346,7 +346,7 @@ def test_a_worker_that_dies_costs_at_most_its_job(catalogue, write, tmp_path, mo
             os.kill(os.getpid(), signal.SIGKILL)
         return work(loaded, job)
 
-    monkeypatch.setattr(job_pool, "work", deadly)
+    monkeypatch.setattr(pool, "work", deadly)
     batch = fdb.run_batch(catalogue, table, workers=2)
     assert [(job.row, job.error[:15]) for job in batch.jobs if job.error] == [
         (7, "Its worker died")

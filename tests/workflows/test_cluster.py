@@ -13,9 +13,8 @@ from distributed import Client, LocalCluster
 import fatiguedb as fdb
 from fatiguedb.core import progress
 from fatiguedb.readers.files import open_input
-from fatiguedb.workflows.batches import job_cluster
-from fatiguedb.workflows.batches.jobs import Job, load_and_count, work
-from fatiguedb.workflows.lives.life_requests import LifeRequest
+from fatiguedb.workflows.batches import cluster as on_dask
+from fatiguedb.workflows.batches.jobs import Job, LifeRequest, load_and_count, work
 from tests.batches import count_stored, history, lives, many_jobs, start
 
 KINDS = ("stress", "strain")
@@ -134,7 +133,7 @@ def test_a_cluster_without_workers_or_that_goes_away(cluster, cli, write, monkey
     local, client, _ = cluster
     address, table = local.scheduler_address, write(ONE_JOB)
     with monkeypatch.context() as patch:
-        patch.setattr(job_cluster, "SECONDS_WITHOUT_WORKERS", 0.1)
+        patch.setattr(on_dask, "SECONDS_WITHOUT_WORKERS", 0.1)
         assert "no worker" in cli.error("batch --scheduler", address, table)
     client.close()
     with pytest.raises(fdb.FatigueError, match="connection was lost"):
@@ -142,7 +141,7 @@ def test_a_cluster_without_workers_or_that_goes_away(cluster, cli, write, monkey
 
 
 def test_a_scheduler_that_cannot_be_reached(cli, write, monkeypatch):
-    monkeypatch.setattr(job_cluster, "SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(on_dask, "SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

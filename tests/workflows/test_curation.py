@@ -2,9 +2,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from fatiguedb import approve, revise
 from fatiguedb.core.errors import Refused
-from fatiguedb.workflows.curation.curating import approve
-from fatiguedb.workflows.curation.revising import revise
 from tests.helpers import SAE_1137, codes, shown
 
 NEW, OLD = "man-ten/strain-life/2", "man-ten/strain-life/1"
@@ -70,7 +69,7 @@ def test_of_two_curators_who_approve_rival_revisions_one_is_told(any_catalogue):
     winner = outcomes.pop("approved")
     ((message, loser),) = outcomes.items()
     assert f"curator of {winner}" in message
-    assert f"--replace {winner}" in message
+    assert f'replace="{winner}"' in message
     assert approve(any_catalogue, loser, reason="Mine", replace=[winner]).in_use == (loser,)
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import estimate
 from fatiguedb.core.audit import audit
-from fatiguedb.workflows.curation.estimate_inputs import MEASURED_ON
-from fatiguedb.workflows.curation.estimating import estimate
+from fatiguedb.workflows.curation.estimating import MEASURED_ON
 from fitting.estimates import ESTIMATES
 from tests.helpers import codes
 from validation.estimates import life_ratios, rows_of, share_within

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import repair
 from fatiguedb.catalogue.sets import load_sets
-from fatiguedb.workflows.curation.repairing import repair
 from fitting import check_consistency, fit_strain_life
 from fitting.repair import POINTS, movement, nearest_consistent
 from fitting.strain_curves import StrainCurves, implied_cyclic

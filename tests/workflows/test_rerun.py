@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import fatiguedb as fdb
+from fatiguedb import estimate, rerun
 from fatiguedb.catalogue import predictions
-from fatiguedb.workflows.curation.estimating import estimate
-from fatiguedb.workflows.curation.rerunning import rerun
 from fitting import fit_sn
 from tests.databases import execute
 from tests.helpers import SN_26, codes, columns

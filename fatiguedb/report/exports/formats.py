@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
 from fatiguedb.core.errors import FatigueError, choose
@@ -74,12 +73,6 @@ FORMATS = {
     "abaqus": Format((".inp", ".inc", ".txt"), "text/plain", _abaqus),
     "calculix": Format((".inp", ".inc", ".txt"), "text/plain", _abaqus),
 }
-
-
-def format_of(file: PurePath | None) -> str:
-    """The format that a file's name suggests; else JSON."""
-    suffix = file.suffix.lower() if file else None
-    return next((name for name, each in FORMATS.items() if suffix in each.suffixes), "json")
 
 
 def write_export(export: "Export", format: str, entered: Entered, display: Display) -> Written:

@@ -12,9 +12,9 @@ from fatiguedb.readers.cracks import GrowthTable
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, STAR, Style, finish
-from fatiguedb.workflows.cracks.crack_ends import ENDS
-from fatiguedb.workflows.cracks.crack_stage import Growth
-from fatiguedb.workflows.fits.fitting_growth import FittedGrowth
+from fatiguedb.workflows.fits.growth import FittedGrowth
+from fatiguedb.workflows.lives.crack import Growth
+from fatiguedb.workflows.lives.crack_checks import ENDS
 from fitting.arrays import Floats
 from fitting.growth_fits import GrowthFit
 from fitting.growth_laws import GROWTH_LAWS

@@ -12,7 +12,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.plots import histories
 from fatiguedb.report.plots.axes import GUIDE, RED, finish
 from fatiguedb.report.plots.strain import StrainPlots
-from fatiguedb.workflows.lives.strain_lives import StrainPrediction
+from fatiguedb.workflows.lives.strain import StrainPrediction
 from fitting.life_methods import LIFE_METHODS
 
 MOST_LOOPS = 150

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from fatiguedb.report.display import Display
 from fatiguedb.report.plots.axes import STAR, finish
-from fatiguedb.workflows.lives.node_lives import NodeTable
+from fatiguedb.workflows.lives.nodes import NodeTable
 
 MOST_DRAWN = 2000
 # Longer lives would squeeze those that matter into a corner.

@@ -1,20 +1,24 @@
 """The curves of stored sets."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from fatiguedb.core.properties import LOAD_COEFFICIENTS
+from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.lookup import look_up
+from fatiguedb.core.properties import SET_KINDS, quantity_of_curve
 from fatiguedb.core.records import PropertySet
-from fatiguedb.life.sn_curve import RandomLimitCurve, SNCurve
+from fatiguedb.core.units import QUANTITIES
+from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import finish
 from fatiguedb.report.plots.strain import StrainPlots
 from fatiguedb.report.plots.stress import sn_curves
-from fitting.sn_forms import SN_FORMS
+from fatiguedb.workflows.lives.constants import Constants
 from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, StrainCurves, curve_faults
 
 DASHES = ("-", "--", "-.", ":")
@@ -67,24 +71,12 @@ def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -
 
 
 def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
-    lines = {each.id: curve for each in sets if (curve := _sn_curve(each.values))}
-    curves = {"stress": lines}
-    for quantity, name in LOAD_COEFFICIENTS.items():
-        curves[quantity] = {
-            each.id: SNCurve("basquin", each.values[name], each.values["load_B"])
-            for each in sets
-            if each.values.get(name, 0) > 0 > each.values.get("load_B", 0)
-        }
+    """The curves that lives would use, on a plot for each quantity."""
+    curves: dict[str, dict[str, SNCurve]] = {quantity: {} for quantity in QUANTITIES}
+    for each in (each for each in sets if SET_KINDS[each.kind].curve):
+        with suppress(FatigueError):
+            curve = look_up(SET_KINDS[each.kind].curve)(Constants.of_set(each))
+            # A fatigue limit alone has no line to draw.
+            if isinstance(curve, SNCurve) and curve.slope < 0:
+                curves[quantity_of_curve(each.kind, each.values)][each.id] = curve
     return [partial(sn_curves, c, quantity, display) for quantity, c in curves.items() if c]
-
-
-def _sn_curve(values: Mapping[str, float]) -> SNCurve | None:
-    beta0, beta1, mu = (values.get(f"rfl_{name}", 0) for name in ("beta0", "beta1", "mu_gamma"))
-    if beta1 < 0 and max(abs(beta0 / beta1), abs(mu)) < 300:
-        return RandomLimitCurve.of(beta0, beta1, mu)
-    for name, form in SN_FORMS.items():
-        intercept, slope = (values.get(each, 0) for each in form.constants)
-        if intercept > 0 > slope:
-            limit, knee, second = map(values.get, ("fatigue_limit", "knee_cycles", "sn_B2"))
-            return SNCurve(name, intercept, slope, limit, knee=knee, second_exponent=second)
-    return None

@@ -15,12 +15,12 @@ from fatiguedb.life.spectral.simulation import Sampled
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import Style, finish
-from fatiguedb.workflows.spectral.simulating import Simulation
-from fatiguedb.workflows.spectral.spectral_checks import rainflow_per_second, simulated_histories
+from fatiguedb.workflows.lives.spectral_checks import rainflow_per_second, simulated_histories
+from fatiguedb.workflows.spectra import Simulation
 from fitting.arrays import Floats
 
 if TYPE_CHECKING:
-    from fatiguedb.workflows.spectral.spectral_results import SpectralPrediction
+    from fatiguedb.workflows.lives.spectral_results import SpectralPrediction
 
 MOST_SPECTRA, BINS, DECADES, SHOWN_PEAKS = 6, 48, 6, 150
 COUNT: Style = {"fill": True, "color": "#c9ced4"}

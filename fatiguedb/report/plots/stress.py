@@ -7,12 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fatiguedb.life.loading import ConstantAmplitude, History
+from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots import histories
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, STAR, Style, finish
-from fatiguedb.workflows.lives.stress_lives import StressPrediction
+from fatiguedb.workflows.lives.stress import StressPrediction
 
 USUAL_SPAN = (1e3, 1e8)
 MOST_POINTS = 1500
@@ -78,7 +79,8 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     cycles, model = prediction.cycles, prediction.model
     uts = next((each.value for each in prediction.provenance if each.property == "uts"), None)
     reach = uts or 1.5 * cycles.peak
-    highest_mean = 0.999 * min(reach, model.constant) if model.constant > 1 else reach
+    has_strength = MEAN_STRESS_RULES[model.rule].has_strength
+    highest_mean = 0.999 * min(reach, model.constant) if has_strength else reach
     means = np.linspace(min(1.1 * cycles.mean.min(), -0.25 * reach), highest_mean, 150)
     mean, amplitude = np.meshgrid(means, np.linspace(1e-3 * reach, reach, 150))
     equivalent = np.ma.masked_where(

@@ -7,16 +7,17 @@ from fatiguedb.core.errors import some
 from fatiguedb.core.units import YEAR
 from fatiguedb.report.display import NOTHING, Display, lifetime
 from fatiguedb.report.document import Block, Document, Paragraph, Table, Warnings
+from fatiguedb.report.spreadsheets import rows_csv, workbook
 from fatiguedb.report.views.common import columns_read, counted
-from fatiguedb.workflows.batches.job_results import JobResult
-from fatiguedb.workflows.batches.running import Batch
+from fatiguedb.workflows.batches.running import Batch, JobResult
 from fitting.messages import Notice
 
 
-def batch_rows(batch: Batch) -> list[list[object]]:
-    """For a spreadsheet, in internal units."""
-    rows = [each.flat() for each in batch.jobs]
-    return [[*rows[0]], *([*row.values()] for row in rows)]
+def batch_file(batch: Batch, suffix: str) -> bytes:
+    """The table of lives, for a spreadsheet, in internal units."""
+    jobs = [each.flat() for each in batch.jobs]
+    rows = [[*jobs[0]], *([*job.values()] for job in jobs)]
+    return workbook({"Lives": rows}) if suffix == ".xlsx" else rows_csv(rows)
 
 
 def batch_view(batch: Batch, display: Display) -> Document:

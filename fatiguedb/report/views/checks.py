@@ -16,8 +16,7 @@ from fatiguedb.report.document import (
 )
 from fatiguedb.report.views.common import columns_read, named, verdict_text
 from fatiguedb.report.views.findings import gravest
-from fatiguedb.workflows.curation.auditing import CheckedSet
-from fatiguedb.workflows.curation.checking import Checked
+from fatiguedb.workflows.curation.checking import Checked, CheckedSet
 from fitting.consistency import CONSISTENT_UP_TO, MARGINAL_UP_TO
 
 MOST_IN_FULL, MOST_PLOTTED, MOST_RANKED, MOST_LESSER = 6, 3, 30, 12

@@ -8,11 +8,10 @@ from fatiguedb.report.document import Block, Document, Heading, Panel, Paragraph
 from fatiguedb.report.views.common import verdict_text
 from fatiguedb.report.views.lives import life_document, life_text, worst_cycles
 from fatiguedb.report.views.strain_lives import LOOP_COLUMNS
-from fatiguedb.workflows.cracks.crack_ends import ENDS
-from fatiguedb.workflows.cracks.crack_lives import CrackPrediction
-from fatiguedb.workflows.cracks.crack_shapes import rounded_down
-from fatiguedb.workflows.cracks.crack_stage import Growth
-from fatiguedb.workflows.cracks.total_lives import TotalPrediction
+from fatiguedb.workflows.lives.crack import CrackPrediction, Growth
+from fatiguedb.workflows.lives.crack_checks import ENDS
+from fatiguedb.workflows.lives.crack_shapes import rounded_down
+from fatiguedb.workflows.lives.total import TotalPrediction
 from fitting.growth_laws import GROWTH_LAWS
 
 SOLVED = {"integrate": "; integrated", "step": "; stepped cycle by cycle", None: ""}

@@ -17,7 +17,8 @@ from fatiguedb.report.document import (
 from fatiguedb.report.views.catalogue import set_blocks, set_title
 from fatiguedb.report.views.common import named, when
 from fatiguedb.workflows.curation.comparing import Compared
-from fatiguedb.workflows.curation.curating import Curated, SetHistory
+from fatiguedb.workflows.curation.exporting import Exported
+from fatiguedb.workflows.curation.statuses import Curated, SetHistory
 
 
 def curated_view(step: Curated, display: Display) -> Document:
@@ -104,3 +105,8 @@ def _lives(compared: Compared, display: Display) -> Iterator[Block]:
 
 def _value(name: str, value: float | None, display: Display) -> str:
     return NOTHING if value is None else display.property(name, value)
+
+
+def exported_view(exported: Exported, _: Display) -> Document:
+    title = f"Wrote {exported.file}" if exported.file else f"Export of {exported.material}"
+    return Document(title, [Warnings(exported.warnings)])

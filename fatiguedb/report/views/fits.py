@@ -18,10 +18,18 @@ from fatiguedb.report.document import (
 )
 from fatiguedb.report.views.catalogue import specimen_table
 from fatiguedb.report.views.common import columns_read, counted, level_name, named, recommendation
-from fatiguedb.workflows.fits.requests import Fitted
+from fatiguedb.workflows.fits.fitted import Fitted
 from fitting.parameters import Fit
 from fitting.sn_forms import EQUATIONS
+from fitting.staircase import StaircaseFit
 from fitting.strain_curves import CONSTANTS
+
+
+def fit_view(fitted: Fitted[Any], display: Display) -> Document:
+    if fitted.kind == "strain-life":
+        return strain_fit_view(fitted, display)
+    is_staircase = any(isinstance(each, StaircaseFit) for each in fitted.fits.values())
+    return (staircase_view if is_staircase else sn_view)(fitted, display)
 
 
 def sn_view(fitted: Fitted[Any], display: Display) -> Document:

@@ -15,7 +15,7 @@ from fatiguedb.report.document import (
     Table,
 )
 from fatiguedb.report.views.common import columns_read, counted, recommendation
-from fatiguedb.workflows.fits.fitting_growth import FittedGrowth, left_out_text
+from fatiguedb.workflows.fits.growth import FittedGrowth, left_out_text
 from fitting.growth_fits import GrowthFit
 from fitting.growth_laws import GROWTH_LAWS
 

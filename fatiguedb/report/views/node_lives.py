@@ -1,31 +1,22 @@
 """The lives at the nodes of a model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from fatiguedb.report.display import Display, lifetime
 from fatiguedb.report.document import Document, Heading, Panel, Paragraph, Plots, Table, Warnings
-from fatiguedb.report.spreadsheets import rows_csv
+from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.common import at_level, columns_read, counted
 from fatiguedb.report.views.lives import life_text
-from fatiguedb.workflows.lives.node_lives import NodeLives
+from fatiguedb.workflows.lives.nodes import NodeLives
 
 MOST_LISTED = 10
 
 
-def nodes_csv(result: NodeLives) -> bytes:
-    columns = {name: each.tolist() for name, each in vars(result.nodes).items() if each is not None}
-    return rows_csv([[*columns], *zip(*columns.values(), strict=True)])
-
-
-def nodes_view(
-    of_life: Callable[[Any, Display], Document], result: NodeLives, display: Display
-) -> Document:
-    """`of_life` is the view of the worst node's own prediction."""
+def nodes_view(result: NodeLives, display: Display) -> Document:
     nodes, prediction = result.nodes, result.prediction
-    own = of_life(replace(prediction, warnings=(), provenance=result.provenance), display)
+    own = document_of(replace(prediction, warnings=(), provenance=result.provenance), display)
     unit, design = "cycles" if nodes.repeats is None else "repeats", prediction.design
     rows = [
         (

@@ -6,7 +6,7 @@ from typing import Any
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import Document, Panel, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.views.common import columns_read
-from fatiguedb.workflows.spectral.simulating import Simulation
+from fatiguedb.workflows.spectra import Simulation
 
 
 def figures_table(columns: Mapping[str, Mapping[str, Any]], display: Display) -> Table:

@@ -19,7 +19,7 @@ from fatiguedb.report.document import (
 from fatiguedb.report.views.common import at_level, columns_read, verdict_text
 from fatiguedb.report.views.lives import design_blocks, life_title, provenance_blocks
 from fatiguedb.report.views.simulations import figures_table
-from fatiguedb.workflows.spectral.spectral_results import Counted, SpectralPrediction
+from fatiguedb.workflows.lives.spectral_results import CountedLife, SpectralPrediction
 
 LISTED = 10
 
@@ -82,7 +82,7 @@ def _facts(prediction: SpectralPrediction, display: Display) -> Iterator[tuple[s
         yield "Consistency", verdict_text(consistency.verdict, consistency.spread)
 
 
-def _counts(prediction: SpectralPrediction) -> dict[str, Counted]:
+def _counts(prediction: SpectralPrediction) -> dict[str, CountedLife]:
     counts = {"Measured": prediction.measured, "Simulated": prediction.simulated}
     return {name: each for name, each in counts.items() if each}
 

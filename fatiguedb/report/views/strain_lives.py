@@ -23,7 +23,7 @@ from fatiguedb.report.views.lives import (
     provenance_blocks,
     worst_cycles,
 )
-from fatiguedb.workflows.lives.strain_lives import StrainPrediction
+from fatiguedb.workflows.lives.strain import StrainPrediction
 from fitting.life_methods import LIFE_METHODS
 from fitting.strain_curves import CONSTANTS
 

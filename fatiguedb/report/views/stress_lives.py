@@ -7,7 +7,7 @@ from fatiguedb.report.display import Display, lifetime, number
 from fatiguedb.report.document import Block, Document, Heading, Panel, Table
 from fatiguedb.report.views.common import verdict_text
 from fatiguedb.report.views.lives import life_document, worst_cycles
-from fatiguedb.workflows.lives.stress_lives import StressPrediction
+from fatiguedb.workflows.lives.stress import StressPrediction
 
 
 def stress_view(prediction: StressPrediction, display: Display) -> Document:

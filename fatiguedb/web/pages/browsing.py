@@ -10,16 +10,17 @@ from starlette.routing import Route
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.properties import KINDS, VERDICTS
+from fatiguedb.core.properties import KINDS, SET_KINDS, VERDICTS
 from fatiguedb.core.records import PropertySet
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Plots
 from fatiguedb.report.views.catalogue import series_blocks
 from fatiguedb.report.views.curation import events_table
+from fatiguedb.spec.curation import ShowHistory
+from fatiguedb.spec.materials import ShowMaterial
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform
 from fatiguedb.web.api import download_response
-from fatiguedb.web.curation_routes import export
 from fatiguedb.web.pages.forms import prefilled
 from fatiguedb.web.pages.rendering import (
     address,
@@ -29,16 +30,16 @@ from fatiguedb.web.pages.rendering import (
     routed,
 )
 from fatiguedb.web.problems import Problem, problem_of
-from fatiguedb.web.routes import OPERATIONS
-from fatiguedb.workflows.curation.curating import history
-from fatiguedb.workflows.listing import show_material
+from fatiguedb.web.routes import API_ROUTES
+from fatiguedb.workflows.curation.statuses import history
+from fatiguedb.workflows.materials import show_material
 
 ROUTES: list[Route] = []
 
 
 @routed(ROUTES, "GET /")
 async def catalogue_page(request: Request) -> Response:
-    form, search, found, problem = prefilled(request), OPERATIONS["GET /materials"], None, None
+    form, search, found, problem = prefilled(request), API_ROUTES["GET /materials"], None, None
     given: dict[str, Any] = {}
     try:
         given = form.given(search)
@@ -63,8 +64,8 @@ async def material_page(request: Request) -> Response:
 
 
 def _about(catalogue: Catalogue, key: str, display: Display) -> dict[str, Any]:
-    material = show_material(catalogue, key).detached()
-    events = history(catalogue, material.key).events
+    material = show_material(catalogue, ShowMaterial(key=key)).detached()
+    events = history(catalogue, ShowHistory(subject=material.key)).events
     plotted = [each for each in material.sets if each.in_use or material.pinned]
     return {
         "material": material,
@@ -95,9 +96,9 @@ async def comparison_page(request: Request) -> Response:
 
 
 def _compared(catalogue: Catalogue, keys: Sequence[str], display: Display) -> dict[str, Any]:
-    materials = [show_material(catalogue, key) for key in keys]
+    materials = [show_material(catalogue, ShowMaterial(key=key)) for key in keys]
     sets = {s.id: s for each in materials for s in each.sets if s.in_use or each.pinned}
-    drawn = {s.material for s in sets.values() if s.kind in ("strain-life", "stress-life")}
+    drawn = {s.material for s in sets.values() if SET_KINDS[s.kind].curve}
     return {
         "sets": [*sets.values()],
         "curves": curves_of([*sets.values()], display, overlaid=True),
@@ -111,4 +112,6 @@ async def card(request: Request) -> Response:
     form = prefilled(request)
     entered = {"poisson": form.text("poisson")} if form.text("poisson") else {}
     given = {"subject": form.text("subject"), "format": "abaqus", "set": entered}
-    return download_response(await perform(request, "quick", export, given))
+    return download_response(
+        await perform(request, "quick", API_ROUTES["GET /export/{subject:path}"], given)
+    )

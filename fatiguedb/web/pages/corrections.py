@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import Specimen
-from fatiguedb.web.operation import Given
+from fatiguedb.spec.validation import LONGEST_TEXT
 from fatiguedb.web.pages.forms import Form
-from fatiguedb.workflows.flat_options import LONGEST_TEXT
+from fatiguedb.web.routes import Given
 from fatiguedb.workflows.previewing import ColumnPreview
 from fitting.messages import Notice
 

@@ -1,6 +1,5 @@
 """From a table to a saved draft, on one page that is posted again after each correction."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,47 +13,35 @@ from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.cracks import GROWTH_TABLE
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.specimens import SPECIMENS, read_specimens
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Details, Plots, Table, Warnings
+from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.catalogue import specimen_table
-from fatiguedb.report.views.fits import sn_view, staircase_view, strain_fit_view
-from fatiguedb.report.views.growth_fits import growth_fit_view
+from fatiguedb.spec.option import build, flag_of
+from fatiguedb.spec.reading import SpecimenReading, StatedConditions
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform, require_role
-from fatiguedb.web.data_routes import conditions_in
-from fatiguedb.web.operation import Given, Operation
 from fatiguedb.web.pages import corrections
-from fatiguedb.web.pages.forms import Field, Form, posted, prefilled
+from fatiguedb.web.pages.forms import Form, FormField, posted, prefilled
 from fatiguedb.web.pages.rendering import html, page_response, routed
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
-from fatiguedb.web.routes import OPERATIONS
-from fatiguedb.workflows.flat_options import build
+from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
 from fatiguedb.workflows.previewing import ColumnPreview, preview
 from fitting.messages import Notice
-from fitting.sn_forms import EQUATIONS
-from fitting.strain_settings import METHODS
 
 
 class FitKind(NamedTuple):
-    """`shown` are the options that are not folded away."""
-
     title: str
-    view: Any
-    shown: str
-    methods: Collection[str] = ()
     vocabulary: Vocabulary = SPECIMENS
 
 
 ROUTES: list[Route] = []
-KINDS = {
-    "strain-life": FitKind("Strain-life", strain_fit_view, "E method", (*METHODS, "life-curve")),
-    "sn": FitKind("S-N or load-life", sn_view, "method runout_at", (*EQUATIONS, "all")),
-    "staircase": FitKind("Staircase", staircase_view, "runout_at"),
-    "crack-growth": FitKind(
-        "Crack growth", growth_fit_view, "geometry width range stress_ratio law", (), GROWTH_TABLE
-    ),
+FIT_KINDS = {
+    "strain-life": FitKind("Strain-life"),
+    "sn": FitKind("S-N or load-life"),
+    "staircase": FitKind("Staircase"),
+    "crack-growth": FitKind("Crack growth", GROWTH_TABLE),
 }
 # The page has its own ways to give these.
 OWN_FIELDS = ("file", "series", "save", "material", "source", "map", "column_unit", "ignore")
@@ -121,9 +108,9 @@ def _put_off_saving(fitting: Fitting) -> None:
         fitting.form.put("save", "")
 
 
-def _operation(kind: str) -> Operation:
-    choose(KINDS, kind, "kind of fit")
-    return OPERATIONS[f"POST /fit/{kind}"]
+def _operation(kind: str) -> ServedRoute:
+    choose(FIT_KINDS, kind, "kind of fit")
+    return API_ROUTES[f"POST /fit/{kind}"]
 
 
 def _fit(catalogue: Catalogue, fitting: Fitting) -> Fitting:
@@ -133,7 +120,7 @@ def _fit(catalogue: Catalogue, fitting: Fitting) -> Fitting:
         fitted = _fitted(catalogue, fitting, _options(fitting))
     except EXPECTED as error:
         return replace(fitting, problem=problem_of(error))
-    document = KINDS[fitting.kind].view(fitted, _display(form))
+    document = document_of(fitted, _display(form))
     summary = [each for each in document.blocks if not isinstance(each, Plots | Details)]
     return replace(
         fitting,
@@ -150,7 +137,7 @@ def _settle_kind(fitting: Fitting) -> None:
     form, given = fitting.form, fitting.form.given(_operation("sn"))
     _operation("crack-growth").narrow_limits()
     of_cracks, of_specimens = (
-        preview(given["file"], words, build(ReadOptions, given), limits.MOST_COLUMNS)
+        preview(given["file"], words, build(SpecimenReading, given), limits.MOST_COLUMNS)
         for words in (GROWTH_TABLE, SPECIMENS)
     )
     fitting.notices += corrections.settle_columns(form, given["file"].name, of_specimens)
@@ -164,20 +151,21 @@ def _settle_kind(fitting: Fitting) -> None:
 
 
 def _options(fitting: Fitting) -> Given:
-    form, operation, kind = fitting.form, _operation(fitting.kind), KINDS[fitting.kind]
+    form, operation, kind = fitting.form, _operation(fitting.kind), FIT_KINDS[fitting.kind]
     operation.narrow_limits()
     given = form.given(operation)
     if unused := [each.name for each in _strays(form, fitting.kind)]:
-        named = ", ".join(f"--{each.replace('_', '-')}" for each in unused)
+        named = ", ".join(map(flag_of, unused))
         message = f"This kind of fit ({kind.title}) does not use what is given as {named}."
         fitting.notices.append(Notice("not-used", message))
     given = {name: value for name, value in given.items() if name not in unused}
-    reading = build(ReadOptions, given)
+    reading = build(SpecimenReading, given)
     fitting.columns = preview(given["file"], kind.vocabulary, reading, limits.MOST_COLUMNS)
     given |= corrections.column_options(form, fitting.columns)
     if kind.vocabulary is SPECIMENS:
-        reading, needs_lives = build(ReadOptions, given), fitting.kind != "staircase"
-        found = read_specimens(given["file"], reading, conditions_in(given), needs_lives).series
+        reading, needs_lives = build(SpecimenReading, given), fitting.kind != "staircase"
+        conditions = build(StatedConditions, given).parsed
+        found = read_specimens(given["file"], reading, conditions, needs_lives).series
         fitting.specimens = specimen_table(found.specimens, _display(form))
         if cleared := corrections.settle_specimens(form, found.specimens):
             fitting.notices += cleared
@@ -195,7 +183,7 @@ def _fitted(catalogue: Catalogue, fitting: Fitting, given: Given) -> Any:
         except EXPECTED as error:
             fitting.problem = problem_of(error)
     # The material is for saving, or for a crack's yield strength.
-    if KINDS[fitting.kind].vocabulary is SPECIMENS:
+    if FIT_KINDS[fitting.kind].vocabulary is SPECIMENS:
         given.pop("material", None)
     return operation(catalogue, given | {"save": False})
 
@@ -204,30 +192,29 @@ def _display(form: Form) -> Display:
     return Display(us=form.text("units") == "us")
 
 
-def _fields(form: Form, kind: str) -> dict[str, Field]:
-    fields = form.fields(_operation(kind).options, {"method": KINDS[kind].methods})
-    if "method" in fields:
-        fields["method"] = fields["method"]._replace(hint="Else side by side")
-    if KINDS[kind].vocabulary is SPECIMENS:
+def _fields(form: Form, kind: str) -> dict[str, FormField]:
+    fields = form.fields(_operation(kind))
+    if FIT_KINDS[kind].vocabulary is SPECIMENS:
         del fields["exclude"]
     return fields
 
 
-def _strays(form: Form, kind: str) -> list[Field]:
+def _strays(form: Form, kind: str) -> list[FormField]:
     """What was filled in for another kind of fit."""
     usable = {*_fields(form, kind), *OWN_FIELDS}
-    if form.text("method") not in KINDS[kind].methods:
+    if "method" in usable and form.text("method") not in _operation(kind).options["method"].names:
         usable.discard("method")
-    every = {name: each for other in KINDS for name, each in _fields(form, other).items()}
+    every = {name: each for other in FIT_KINDS for name, each in _fields(form, other).items()}
     return [each for name, each in every.items() if each.value.strip() and name not in usable]
 
 
 def _page(request: Request, fitting: Fitting) -> Response:
-    form, name = fitting.form, fitting.kind if fitting.kind in KINDS else "strain-life"
-    kind, fields = KINDS[name], _fields(form, name)
+    form, name = fitting.form, fitting.kind if fitting.kind in FIT_KINDS else "strain-life"
+    kind, fields = FIT_KINDS[name], _fields(form, name)
     fields |= {each.name: each for each in _strays(form, name) if each.name not in fields}
     own = {each: fields.pop(each, None) for each in OWN_FIELDS}
-    shown = [fields.pop(each) for each in (kind.shown.split() if fitting.kind in KINDS else ["E"])]
+    common = [name for name, each in fields.items() if each.is_common]
+    shown = [fields.pop(each) for each in (common if fitting.kind in FIT_KINDS else ["E"])]
     return page_response(
         request,
         "fit.html",
@@ -235,7 +222,7 @@ def _page(request: Request, fitting: Fitting) -> Response:
         form=form,
         fitting=fitting,
         notices=html([Warnings(fitting.notices)]),
-        kinds=KINDS,
+        kinds=FIT_KINDS,
         meanings=sorted(kind.vocabulary.fields, key=str.casefold),
         not_read=corrections.NOT_READ,
         left_out=any(value for key, value in form.pairs if key.startswith("leave_")),

@@ -1,25 +1,24 @@
 """Forms whose fields are an operation's options. What was typed is kept, to show it again."""
 
 import base64
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from starlette.requests import Request
 
 from fatiguedb.core.records import InputFile
+from fatiguedb.spec.option import REPEATABLE, Option
 from fatiguedb.web import limits
 from fatiguedb.web.access import require_form_key, require_role
-from fatiguedb.web.inputs import Pairs, by_name, form_of, named_file
-from fatiguedb.web.operation import Given, Operation
-from fatiguedb.web.pages.labels import CHOICES, FILE_OPTIONS, LABELS
+from fatiguedb.web.inputs import FormFields, by_name, form_of, named_file
 from fatiguedb.web.problems import Problem
-from fatiguedb.workflows.flat_options import Option
+from fatiguedb.web.routes import Given, ServedRoute
 
 KEPT = "kept_"
 
 
-class Field(NamedTuple):
+class FormField(NamedTuple):
     """`kind` is text, flag, choice or file. A file that was sent before is offered as `kept`."""
 
     name: str
@@ -30,11 +29,13 @@ class Field(NamedTuple):
     default: str
     choices: Collection[str]
     kept: str
+    is_common: bool
+    topic: str
 
 
 @dataclass
 class Form:
-    pairs: Pairs = field(default_factory=list)
+    pairs: FormFields = field(default_factory=list)
 
     def text(self, name: str) -> str:
         return next(iter(self.texts(name)), "")
@@ -56,32 +57,39 @@ class Form:
     def put(self, name: str, value: str | InputFile) -> None:
         self.pairs = [*(pair for pair in self.pairs if pair[0] != name), (name, value)]
 
-    def given(self, operation: Operation, **more: Any) -> Given:
+    def given(self, operation: ServedRoute, **more: Any) -> Given:
         """Checked. A browser sends every field, and some belong to the page alone."""
-        options = operation.options
-        typed = [(k, v) for k, v in self.pairs if k in options and k not in FILE_OPTIONS]
-        files = {name: self.file(name) for name in FILE_OPTIONS if name in options}
+        options = page_options(operation)
+        files = {name: self.file(name) for name, each in options.items() if each.takes == "file"}
+        typed = [(k, v) for k, v in self.pairs if k in options and k not in files]
         return operation.checked(by_name(typed, options) | files | more)
 
-    def field(self, name: str, option: Option, choices: Collection[str] | None = None) -> Field:
-        label, hint = LABELS.get(name, (name.replace("_", " ").capitalize(), ""))
-        choices = CHOICES.get(name, ()) if choices is None else choices
-        if choices and self.text(name) not in ("", *choices):
-            choices = (*choices, self.text(name))
-        kind = "flag" if option.type is bool else "choice" if choices else "text"
+    def field(self, option: Option) -> FormField:
+        name, text = option.public, self.text(option.public)
+        choices = [] if option.is_open else option.names
+        if choices and text not in ("", *choices):
+            choices.append(text)
+        kind = option.takes if option.takes in ("flag", "file") else "choice" if choices else "text"
+        hint = option.description if option.is_open else option.help
+        if option.takes in REPEATABLE and option.takes != "numbers":
+            hint += f" Write {option.metavar or 'NAME=VALUE'}; …"
         default = str(option.default) if type(option.default) in (str, int, float) else ""
-        if name not in FILE_OPTIONS:
-            return Field(name, label, hint, kind, self.text(name), default, choices, "")
-        if not (file := self.file(name)):
-            return Field(name, label, hint, "file", "", "", (), "")
-        is_small = len(file.data) <= limits.LARGEST_TABLE
-        kept = f"{file.name}/{base64.b64encode(file.data).decode()}" if is_small else ""
-        return Field(name, label, hint, "file", file.name, "", (), kept)
+        kept = ""
+        if kind == "file":
+            file = self.file(name)
+            text = file.name if file else ""
+            if file and len(file.data) <= limits.LARGEST_TABLE:
+                kept = f"{file.name}/{base64.b64encode(file.data).decode()}"
+        place = (option.common, option.topic or "")
+        return FormField(name, option.label, hint, kind, text, default, choices, kept, *place)
 
-    def fields(
-        self, options: Mapping[str, Option], choices: Mapping[str, Collection[str]] = {}
-    ) -> dict[str, Field]:
-        return {name: self.field(name, each, choices.get(name)) for name, each in options.items()}
+    def fields(self, served: ServedRoute) -> dict[str, FormField]:
+        ordered = sorted(page_options(served).values(), key=Option.rank)
+        return {each.public: self.field(each) for each in ordered}
+
+
+def page_options(served: ServedRoute) -> dict[str, Option]:
+    return {name: each for name, each in served.options.items() if "page" not in each.lacks}
 
 
 async def posted(request: Request, role: str) -> Form:

@@ -1,5 +1,6 @@
 """The form for a life, and the lasting pages of a prediction."""
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -9,52 +10,24 @@ from starlette.routing import Route
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError, NotFound
-from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
-from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
-from fatiguedb.life.strain_damage import STRAIN_RULES
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Document, Warnings
-from fatiguedb.report.views.cracks import crack_view, total_view
+from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.lineage import trace_view
-from fatiguedb.report.views.spectral_lives import spectral_view
-from fatiguedb.report.views.strain_lives import strain_view
-from fatiguedb.report.views.stress_lives import stress_view
+from fatiguedb.spec.lives import LIFE_KINDS, RerunPrediction
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform
-from fatiguedb.web.operation import Given, Operation
 from fatiguedb.web.pages.forms import Form, posted, prefilled
 from fatiguedb.web.pages.rendering import address, display_of, html, page_response, routed
 from fatiguedb.web.problems import Problem, problem_of
-from fatiguedb.web.routes import OPERATIONS
+from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
 from fatiguedb.workflows.curation.rerunning import REREAD, rerun
-from fatiguedb.workflows.curation.tracing import Trace, trace
-from fatiguedb.workflows.listing import material_names
-from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
-from fatiguedb.workflows.lives.strain_options import METHOD_NAMES
+from fatiguedb.workflows.curation.tracing import Trace
+from fatiguedb.workflows.materials import material_names
 from fitting.messages import Notice
 
 ROUTES: list[Route] = []
-VIEWS: dict[str, Any] = {
-    "strain": strain_view,
-    "stress": stress_view,
-    "load": stress_view,
-    "spectral": spectral_view,
-    "crack": crack_view,
-    "total": total_view,
-}
-# A kind shows those of these options that it has. Its others are folded away.
-GROUPS = {
-    "Material": "material set",
-    "Loading: one cycle": "amplitude mean max min strain_amplitude",
-    "Or a file": "psd history blocks column scale peak rms",
-    "Crack": "a0 af geometry Y width law",
-    "Method": "kf mean_stress method reliability wanted_life",
-}
-SPECTRAL_GROUPS = {
-    "Material": GROUPS["Material"],
-    "Spectrum": "psd history breakpoints column scale rms mean duration",
-    "Method": GROUPS["Method"],
-}
+TRACE = API_ROUTES["GET /trace/{id}"]
 
 
 @routed(ROUTES, "GET /life")
@@ -81,8 +54,8 @@ def _kind_of(form: Form) -> str:
     return kind
 
 
-def _operation(kind: str) -> Operation:
-    return OPERATIONS[f"POST /life/{kind}"]
+def _operation(kind: str) -> ServedRoute:
+    return API_ROUTES[f"POST /life/{kind}"]
 
 
 def _predict(catalogue: Catalogue, kind: str, given: Given) -> str:
@@ -91,25 +64,18 @@ def _predict(catalogue: Catalogue, kind: str, given: Given) -> str:
 
 async def _form_page(request: Request, form: Form, problem: Problem | None = None) -> Response:
     kind = _kind_of(form)
-    choices = {
-        "mean_stress": STRAIN_RULES if kind in ("strain", "total") else MEAN_STRESS_RULES,
-        "method": (*SPECTRAL_METHODS, "all") if kind == "spectral" else METHOD_NAMES,
-    }
-    fields = form.fields(_operation(kind).options, choices)
-    # Each of several materials is a prediction of its own, with its own page.
-    fields.pop("versus", None)
-    groups = {
-        title: [fields.pop(name) for name in names.split() if name in fields]
-        for title, names in (SPECTRAL_GROUPS if kind == "spectral" else GROUPS).items()
-    }
+    fields, groups = form.fields(_operation(kind)).values(), defaultdict(list)
+    for each in (each for each in fields if each.is_common):
+        groups[each.topic].append(each)
     names = await perform(request, "thread", material_names, 4 * limits.LARGEST_PAGE)
-    context = {"kind": kind, "kinds": LIFE_KINDS, "groups": groups, "others": [*fields.values()]}
+    context: dict[str, Any] = {"kind": kind, "kinds": LIFE_KINDS, "groups": groups}
+    context["others"] = [each for each in fields if not each.is_common]
     return page_response(request, "life.html", problem, form=form, names=names, **context)
 
 
 @routed(ROUTES, "GET /predictions/{id}")
 async def prediction_page(request: Request) -> Response:
-    traced = await perform(request, "thread", trace, request.path_params["id"])
+    traced = await perform(request, "thread", TRACE, request.path_params)
     is_long = traced.input and traced.input.size > limits.LARGEST_TABLE
     is_long = is_long or traced.prediction["options"].get("simulate")
     about = await perform(
@@ -120,7 +86,7 @@ async def prediction_page(request: Request) -> Response:
 
 @routed(ROUTES, "GET /predictions/{id}/trace")
 async def trace_page(request: Request) -> Response:
-    traced = await perform(request, "thread", trace, request.path_params["id"])
+    traced = await perform(request, "thread", TRACE, request.path_params)
     about = _shown(trace_view(traced, display_of(request)))
     return _page(request, traced, "trace", about)
 
@@ -137,7 +103,7 @@ def _page(request: Request, traced: Trace, tab: str, about: dict[str, Any]) -> R
 def _drawn(catalogue: Catalogue, traced: Trace, display: Display) -> dict[str, Any]:
     """Plots need the working data, so the life is worked out again. What was stored counts."""
     try:
-        repeated = rerun(catalogue, traced.id)
+        repeated = rerun(catalogue, RerunPrediction(id=traced.id))
         if not (repeated.agrees and repeated.prediction):
             why = "".join(f" {each.message}" for each in repeated.warnings if each.code == REREAD)
             raise FatigueError(f"A rerun differs from it: {repeated.differences[0]}.{why}")
@@ -147,7 +113,7 @@ def _drawn(catalogue: Catalogue, traced: Trace, display: Display) -> dict[str, A
     warned = tuple(Notice(**each) for each in traced.prediction["warnings"])
     prediction = replace(repeated.prediction, id=traced.id, warnings=warned)
     return _shown(
-        VIEWS[traced.kind](prediction, display),
+        document_of(prediction, display),
         *dict.fromkeys((*traced.warnings, *repeated.warnings)),
     )
 

@@ -15,7 +15,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from fatiguedb.catalogue.identity import SERIES, key_of, split_id
-from fatiguedb.core.properties import PROPERTIES
+from fatiguedb.core.properties import PROPERTIES, SET_KINDS
 from fatiguedb.core.version import VERSION
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import Block, Warnings
@@ -104,7 +104,7 @@ TEMPLATES = Environment(
 TEMPLATES.globals |= {
     each.__name__: each
     for each in (address, counted, html, is_named, linked, number, set_facts, symbol, when, worded)
-} | {"PROPERTIES": PROPERTIES, "VERSION": VERSION}
+} | {"PROPERTIES": PROPERTIES, "SET_KINDS": SET_KINDS, "VERSION": VERSION}
 
 
 def page_response(

@@ -12,22 +12,24 @@ from fatiguedb.report.display import Display
 from fatiguedb.report.document import Heading, Paragraph, Warnings
 from fatiguedb.report.views.curation import comparison_view, events_table
 from fatiguedb.report.views.lineage import impact_view
+from fatiguedb.spec.curation import Check, CompareSets, ShowHistory
+from fatiguedb.spec.lives import FindImpact
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform, require_role
 from fatiguedb.web.pages.browsing import curves_of
 from fatiguedb.web.pages.forms import Form, posted, prefilled
 from fatiguedb.web.pages.rendering import address, display_of, html, page_response, routed
 from fatiguedb.web.problems import Problem, problem_of
-from fatiguedb.web.routes import OPERATIONS
+from fatiguedb.web.routes import API_ROUTES
 from fatiguedb.workflows.curation.checking import check
 from fatiguedb.workflows.curation.comparing import compare
-from fatiguedb.workflows.curation.curating import history
 from fatiguedb.workflows.curation.rerunning import impact
 from fatiguedb.workflows.curation.reviewing import review
+from fatiguedb.workflows.curation.statuses import history
 
 ROUTES: list[Route] = []
 STEPS = {
-    name: OPERATIONS[f"POST /{name}/{{set_id:path}}"] for name in ("approve", "withdraw", "revise")
+    name: API_ROUTES[f"POST /{name}/{{set_id:path}}"] for name in ("approve", "withdraw", "revise")
 }
 # Each is worked out again, with the new set.
 LIVES_SHOWN = 10
@@ -35,7 +37,7 @@ LIVES_SHOWN = 10
 
 @routed(ROUTES, "GET /review")
 async def review_page(request: Request) -> Response:
-    drafts = OPERATIONS["GET /drafts"]
+    drafts = API_ROUTES["GET /drafts"]
     given = prefilled(request).given(drafts)
     found, size = await perform(request, "thread", drafts, given), given.get("limit")
     return page_response(request, "review.html", found=found, size=size or limits.USUAL_PAGE)
@@ -50,7 +52,7 @@ async def set_page(request: Request) -> Response:
 async def decide(request: Request) -> Response:
     form = await posted(request, "editor")
     step = choose(STEPS, form.text("step"), "step")
-    require_role(request, step.role)
+    require_role(request, step.route.role)
     try:
         done = await perform(request, "thread", step, form.given(step) | request.path_params)
     except FatigueError as error:
@@ -69,12 +71,18 @@ async def _set_page(request: Request, form: Form, problem: Problem | None = None
 def _about(catalogue: Catalogue, id: str, display: Display) -> dict[str, Any]:
     reviewed = review(catalogue, id)
     chosen, against = reviewed.set, reviewed.against
-    findings = [finding for each in check(catalogue, id).sets for finding in each.findings]
-    impacts = [impact(catalogue, id, limit=LIVES_SHOWN)]
+    findings = [
+        finding for each in check(catalogue, Check(subject=id)).sets for finding in each.findings
+    ]
+    impacts = [impact(catalogue, FindImpact(set_id=id, limit=LIVES_SHOWN))]
     if against and chosen.status == "draft":
-        compared = comparison_view(compare(catalogue, against.id, id), display)
+        compared = comparison_view(
+            compare(catalogue, CompareSets(first=against.id, second=id)), display
+        )
         body = html([Heading(f"Against the approved {against.id}"), *compared.blocks])
-        impacts.insert(0, impact(catalogue, against.id, versus=id, limit=LIVES_SHOWN))
+        impacts.insert(
+            0, impact(catalogue, FindImpact(set_id=against.id, versus=id, limit=LIVES_SHOWN))
+        )
     else:
         body = curves_of([chosen], display)
     views = [impact_view(each, display) for each in impacts]
@@ -84,5 +92,5 @@ def _about(catalogue: Catalogue, id: str, display: Display) -> dict[str, Any]:
         "findings": html([Warnings(findings, "Finding")]),
         "body": body,
         "impact": html(lives, of_predictions=True),
-        "history": html([events_table(history(catalogue, id).events)]),
+        "history": html([events_table(history(catalogue, ShowHistory(subject=id)).events)]),
     }

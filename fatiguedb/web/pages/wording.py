@@ -2,8 +2,8 @@
 
 import re
 
+from fatiguedb.spec.lives import LIFE_KINDS
 from fatiguedb.web.problems import Problem
-from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
 
 ON_A_PAGE = {
     r"`fatiguedb list` shows": "The Catalogue page shows",

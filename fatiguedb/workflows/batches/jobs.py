@@ -1,6 +1,6 @@
 """What a worker does with a job. It touches no catalogue and no file."""
 
-from collections.abc import Collection, Generator, Iterable
+from collections.abc import Collection, Generator, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,12 +10,30 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
 from fatiguedb.life.loading import History, Loading
 from fatiguedb.life.loops import path_of
+from fatiguedb.spec.lives import LIFE_KINDS, LifeOptions
+from fatiguedb.spec.option import build
 from fatiguedb.workflows.lives.constants import MaterialLike
-from fatiguedb.workflows.lives.life_kinds import LIFE_KINDS
-from fatiguedb.workflows.lives.life_requests import LifeRequest
+from fatiguedb.workflows.lives.predict import applied_loading, usual_quantity
+from fatiguedb.workflows.lives.predictions import work_out
 from fitting.messages import FitError
 
 KILLED = "Its worker died each time, perhaps for lack of memory. Try it alone, or on fewer workers."
+
+
+@dataclass(frozen=True)
+class LifeRequest:
+    """A row's kind of life, and its checked options by public name."""
+
+    kind: str
+    given: Mapping[str, Any]
+
+    def options(self, **more: Any) -> LifeOptions:
+        return build(LIFE_KINDS[self.kind].options, {**self.given, **more})
+
+    def loading_key(self, material: MaterialLike) -> str:
+        """Alike for requests that make the same loading of the same file."""
+        life = self.options()
+        return repr((life.loads, usual_quantity(life, material)))
 
 
 @dataclass(frozen=True)
@@ -63,9 +81,9 @@ class Outcome:
 
 
 def load(file: InputFile | None, job: Job) -> Loaded:
-    given = {**job.request.given, **({job.source: file} if job.source else {})}
     try:
-        loading = replace(job.request, given=given).loading(job.material)
+        life = job.request.options(**{job.source: file} if job.source else {})
+        loading = applied_loading(life, job.material)
     except Exception as error:
         return Loaded(explained(error))
     return Loaded(replace(loading, memo={}) if isinstance(loading, History) else loading)
@@ -88,8 +106,8 @@ def work(loaded: Loaded, job: Job) -> Outcome:
     if isinstance(loaded.loading, str):
         return Outcome(job.mark, error=loaded.loading)
     try:
-        life = LIFE_KINDS[job.request.kind].function
-        prediction = life(job.material, loaded.loading, **job.request.options())
+        life = job.request.options()
+        prediction = work_out(life.kind, job.material, loaded.loading, life.settings)
         file = None if job.source else prediction.applied.input_file()
         return Outcome(job.mark, prediction.request, prediction.to_dict(), file)
     except Exception as error:

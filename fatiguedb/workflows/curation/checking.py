@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -11,31 +11,53 @@ from typing import Any
 from sqlmodel import select
 
 from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.catalogue.identity import split_id
+from fatiguedb.catalogue.identity import fingerprint, split_id
 from fatiguedb.catalogue.series import failures_by_series
 from fatiguedb.catalogue.sets import load_sets
 from fatiguedb.catalogue.tables import MaterialRow
-from fatiguedb.core.audit import tally
+from fatiguedb.core.audit import Finding, examine, ranked, tally
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.families import family_of
+from fatiguedb.core.plausibility import Norms
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import VERDICTS
-from fatiguedb.core.records import InputFile, NewSet, PropertySet
+from fatiguedb.core.records import FileLike, InputFile, NewSet, PropertySet
 from fatiguedb.core.results import Result
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.limits import may_open_paths
-from fatiguedb.readers.options import ReadOptions
-from fatiguedb.readers.property_rows import read_properties
+from fatiguedb.readers.property_rows import PropertyRow, read_properties
 from fatiguedb.readers.runouts import likely_stop
 from fatiguedb.readers.table import ColumnReading
-from fatiguedb.workflows.curation.auditing import CheckedSet, check_entry, check_rows
+from fatiguedb.spec.curation import Check
+from fatiguedb.spec.reading import ReadOptions
 from fatiguedb.workflows.curation.peers import LIVE, Entry, Peers
-from fatiguedb.workflows.imports.row_materials import RowMaterials, family_in, row_identity
-from fatiguedb.workflows.imports.row_sets import sets_in
+from fatiguedb.workflows.imports.rows import (
+    RowMaterials,
+    consistency_of,
+    family_in,
+    row_identity,
+    sets_in,
+)
+from fitting.consistency import Consistency
 from fitting.messages import Notice
 
 FAILING = ("inconsistent", "invalid")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".gz")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedSet:
+    """Only strain-life sets have a verdict. `status` is None for a row of a file."""
+
+    id: str
+    material: str
+    family: str | None
+    kind: str
+    status: str | None
+    verdict: str | None
+    spread: float | None
+    values: dict[str, float]
+    implied: dict[str, float | None]
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,23 +74,22 @@ class Checked(Result):
     passed: bool
     columns: tuple[ColumnReading, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    _view = "report.views.checks:check_view"
 
     def _rows(self) -> object:
         return self.sets
 
+    def _is_success(self) -> bool:
+        return self.passed
 
-def check(
-    catalogue: Catalogue,
-    subject: FileLike | None = None,
-    *,
-    count_all: bool = False,
-    **reading: Any,
-) -> Checked:
-    """Check a material's key, a set's ID or a file; or, with none, the whole catalogue.
+
+def check(catalogue: Catalogue, options: Check) -> Checked:
+    """Audit a material, a set, a file, or the whole catalogue.
 
     Superseded and withdrawn sets are listed, but fail the check only when they are named, or
     with `count_all`.
     """
+    subject, count_all = options.subject, options.count_all
     if subject is None:
         with catalogue.reading() as session:
             sets = load_sets(session)
@@ -80,7 +101,7 @@ def check(
         sets = tuple(each for each in sets if each.status != "withdrawn")
         return _result("the catalogue", _check_stored(sets, families), count_all, warnings=stops)
     if is_file(subject):
-        return _check_file(catalogue, subject, ReadOptions(**reading))
+        return _check_file(catalogue, subject, options.reading)
     material = catalogue.material(str(subject))
     families = {material.key: family_of(material.family, material.name, material.condition)}
     checked = _check_stored(material.sets, families, catalogue)
@@ -187,3 +208,58 @@ def _result(
         passed=not any(each.verdict in FAILING for each in counted),
         **more,
     )
+
+
+def check_entry(entry: Entry, peers: Peers, row: Mapping[str, float] | None = None) -> CheckedSet:
+    """A set is held against the rest of its `row`, and against its material's other sets."""
+    new = entry.set
+    consistency = consistency_of(new)
+    values = {**peers.beside(entry), **(row or {}), **new.values}
+    if {"sigma_f", "b", "sn_A"} <= new.values.keys() and "sn_A" not in new.given:
+        # These follow from σf′ and b, and would only repeat their findings.
+        values = {name: value for name, value in values.items() if name not in ("sn_A", "sn_B")}
+    found = examine(values, Norms(entry.family, new.conditions.temperature))
+    findings = [each for each in found if each.property in new.values]
+    findings += _unsaid(consistency.findings if consistency else (), findings)
+    return CheckedSet(
+        id=entry.id,
+        material=entry.owner,
+        family=entry.family,
+        kind=new.kind,
+        status=new.status if isinstance(new, PropertySet) else None,
+        verdict=consistency.verdict if consistency else None,
+        spread=consistency.spread if consistency else None,
+        values=new.values,
+        implied=(consistency or Consistency("incomplete")).implied,
+        findings=tuple(ranked([*findings, *peers.findings(entry)])),
+    )
+
+
+def check_rows(
+    rows: Sequence[tuple[PropertyRow, Sequence[Entry]]], peers: Peers
+) -> Iterator[tuple[PropertyRow, CheckedSet]]:
+    """Each row's sets, against the peers and the rows above it."""
+    first_rows: dict[str, int] = {}
+    for row, entries in track(rows, "Auditing rows"):
+        checked = [check_entry(entry, peers, row.values) for entry in entries]
+        mark = fingerprint(entries[0].owner, row.values, row.conditions)
+        if (first := first_rows.setdefault(mark, row.number)) != row.number:
+            message = f"This row repeats row {first}. Delete one of them."
+            repeat = Finding("duplicate", message, next(iter(checked[-1].values)))
+            checked[-1] = replace(checked[-1], findings=(*checked[-1].findings, repeat))
+        for entry in entries:
+            peers.add(entry)
+        yield from ((row, each) for each in checked)
+
+
+def _unsaid(notices: Sequence[Notice], said: Sequence[Finding]) -> list[Finding]:
+    """The consistency check's findings, less the faults that the audit has told with a mend."""
+    codes = {each.code for each in said}
+    outside = {each.property for each in said if each.code in ("wrong-sign", "implausible")}
+    culprit = next((each.property for each in (*notices, *said)), None)
+    return [
+        Finding(each.code, each.message, each.property or culprit)
+        for each in notices
+        if not (each.code == "exponent-order" and each.code in codes)
+        and not (each.code in ("wrong-sign", "absurd") and each.property in outside)
+    ]

@@ -1,29 +1,23 @@
 """Two sets side by side: their constants, and the lives that they give."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.core.errors import FatigueError, choose, some
-from fatiguedb.core.properties import KINDS, quantity_of_curve
+from fatiguedb.core.lookup import look_up
+from fatiguedb.core.properties import KINDS, SET_KINDS, quantity_of_curve
 from fatiguedb.core.records import PropertySet
 from fatiguedb.core.results import Result
-from fatiguedb.workflows.curation.curating import set_meant
+from fatiguedb.spec.curation import CompareSets
+from fatiguedb.workflows.curation.statuses import set_meant
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.sn_constants import load_curve, sn_curve
-from fatiguedb.workflows.lives.strain_constants import strain_curves
-from fitting.arrays import Floats
+from fatiguedb.workflows.lives.curves import LifeCurve
 from fitting.messages import Notice
 
 CYCLES = np.logspace(2, 7, 6)
-
-
-class LifeCurve(NamedTuple):
-    amplitude: Callable[[Floats], Floats]
-    cycles: Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -51,34 +45,27 @@ class Compared(Result):
     quantity: str | None
     lives: tuple[LivesAt, ...]
     warnings: tuple[Notice, ...]
+    _view = "report.views.curation:comparison_view"
 
     def _rows(self) -> object:
         return [{"property": name, **vars(pair)} for name, pair in self.constants.items()]
 
 
 def life_curve(material: Material, chosen: PropertySet) -> LifeCurve:
-    constants = Constants(replace(material, pinned=chosen.id))
-    if chosen.kind == "strain-life":
-        curves = strain_curves(constants)[0]
-        return LifeCurve(
-            lambda cycles: curves.strain_at_life(2 * cycles),
-            lambda strain: np.exp(curves.log_reversals_at_strain(strain)) / 2,
-        )
-    curve = sn_curve(constants) if chosen.kind == "stress-life" else load_curve(constants)
-    return LifeCurve(curve.amplitude, curve.cycles)
+    return look_up(SET_KINDS[chosen.kind].curve)(Constants(replace(material, pinned=chosen.id)))
 
 
-def compare(catalogue: Catalogue, first: str, second: str, *, kind: str | None = None) -> Compared:
+def compare(catalogue: Catalogue, options: CompareSets) -> Compared:
     """Two sets of one kind, by ID. A material's key stands for its set in use."""
-    materials = [catalogue.material(each) for each in (first, second)]
-    a, b = _two_sets(materials, kind)
+    materials = [catalogue.material(each) for each in (options.first, options.second)]
+    a, b = _two_sets(materials, options.kind)
     names = [name for name in KINDS[a.kind] if name in a.values or name in b.values]
     notices: list[Notice] = []
     lives: tuple[LivesAt, ...] = ()
     if a.conditions != b.conditions:
         stated = " against ".join(str(each.conditions) or "none stated" for each in (a, b))
         notices.append(Notice("conditions", f"Their conditions differ: {stated}."))
-    quantity = quantity_of_curve(a.kind, a.values) if a.kind.endswith("-life") else None
+    quantity = quantity_of_curve(a.kind, a.values) or None
     try:
         if quantity and quantity != quantity_of_curve(b.kind, b.values):
             raise FatigueError("One curve is for forces, and the other for moments.")

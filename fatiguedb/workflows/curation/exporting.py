@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from fatiguedb.catalogue.events import history_of
@@ -14,9 +14,9 @@ from fatiguedb.core.plausibility import has_impossible_modulus, stated
 from fatiguedb.core.properties import parse_properties
 from fatiguedb.core.records import Event, PropertySet
 from fatiguedb.core.results import Result
-from fatiguedb.workflows.curation.curating import set_meant
+from fatiguedb.workflows.curation.statuses import set_meant
 from fatiguedb.workflows.lives.constants import Constants, Provenance
-from fatiguedb.workflows.lives.strain_constants import strain_curves
+from fatiguedb.workflows.lives.curves import strain_curves
 from fitting.messages import Notice
 from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, curve_faults
 
@@ -38,13 +38,17 @@ class Export:
 
 @dataclass(frozen=True, kw_only=True)
 class Exported(Result):
-    """With no `file`, the export's text is its `content`."""
+    """With no `file`, the export's text is its `content`. `data` are its bytes."""
 
     material: str
     format: str
     file: str | None
     content: str | None
     warnings: tuple[Notice, ...]
+    data: bytes = field(repr=False)
+    media_type: str = field(repr=False)
+    file_name: str = field(repr=False)
+    _view = "report.views.curation:exported_view"
 
 
 class CyclicCurve(NamedTuple):

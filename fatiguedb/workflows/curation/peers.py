@@ -11,18 +11,11 @@ from sqlmodel import Session, col
 from fatiguedb.catalogue.sets import set_id
 from fatiguedb.catalogue.tables import MaterialRow, SetRow, ValueRow
 from fatiguedb.core.audit import Finding, disagreement
+from fatiguedb.core.properties import SET_KINDS
 from fatiguedb.core.records import Conditions, NewSet, PropertySet
 
 LIVE = ("approved", "draft")
 MOST_RIVALS = 3
-# Two sets are copies if they share one of these groups to three digits: too much for chance.
-TELLING: dict[str, list[tuple[str, ...]]] = {
-    "strain-life": [("sigma_f", "b", "eps_f", "c")],
-    "stress-life": [("sn_A", "sn_B"), ("sn_C", "sn_D")],
-    "load-life": [("load_A", "load_B"), ("moment_A", "load_B")],
-    "crack-growth": [("paris_C", "paris_m")],
-    "monotonic": [("uts", "yield_strength", "reduction_in_area", "hardness_HB")],
-}
 # With more to look for than this, one pass over the catalogue is quicker than its index.
 MOST_SOUGHT = 40
 
@@ -112,7 +105,7 @@ class Peers:
 def _signatures(kind: str, values: Mapping[str, float]) -> list[Signature]:
     return [
         (kind, tuple((name, float(f"{values[name]:.3g}")) for name in names))
-        for names in TELLING.get(kind, ())
+        for names in SET_KINDS[kind].telling
         if all(name in values for name in names)
     ]
 

@@ -14,9 +14,10 @@ from fatiguedb.core.errors import FatigueError, Refused
 from fatiguedb.core.records import NewSet, PropertySet, Source, ValidRange
 from fatiguedb.core.results import Result
 from fatiguedb.core.units import parse_quantity
+from fatiguedb.spec.curation import RepairOptions
 from fatiguedb.workflows.curation.checking import check_set
-from fatiguedb.workflows.curation.curating import required_reason, set_meant
-from fatiguedb.workflows.imports.row_sets import with_verdict
+from fatiguedb.workflows.curation.statuses import required_reason, set_meant
+from fatiguedb.workflows.imports.rows import with_verdict
 from fitting.consistency import CHECKED_REVERSALS
 from fitting.messages import FitError, Notice
 from fitting.repair import Movement, movement, nearest_consistent
@@ -45,6 +46,7 @@ class Repaired(Result):
     moved: Movement
     dry_run: bool
     warnings: tuple[Notice, ...]
+    _view = "report.views.repairs:repair_view"
 
     def _rows(self) -> object:
         return [
@@ -53,25 +55,15 @@ class Repaired(Result):
         ]
 
 
-def repair(
-    catalogue: Catalogue,
-    set_id: str,
-    *,
-    reason: str = "",
-    min_cycles: str | float | None = None,
-    max_cycles: str | float | None = None,
-    dry_run: bool = False,
-    author: str | None = None,
-) -> Repaired:
+def repair(catalogue: Catalogue, options: RepairOptions) -> Repaired:
     """Store, as a `derived` draft, the four constants that best follow both of a set's curves.
 
-    `set_id` may be a material's key, for its set in use. The range is by default the one that
-    the set rests on, or else the one that the check covers.
+    The range is by default the one that the set rests on, or else the one that the check covers.
     """
-    material = catalogue.material(set_id)
+    material = catalogue.material(options.set_id)
     parent = _repairable(material)
-    reason = reason if dry_run else required_reason(reason)
-    shortest, longest = _range(parent.valid_range, min_cycles, max_cycles)
+    reason = options.reason if options.dry_run else required_reason(options.reason)
+    shortest, longest = _range(parent.valid_range, options.min_cycles, options.max_cycles)
     old, reversals = StrainCurves.of(parent.values), (2 * shortest, 2 * longest)
     try:
         curves = nearest_consistent(old, reversals)
@@ -86,12 +78,12 @@ def repair(
         verdict=new.verdict,
         range=ValidRange(shortest, longest),
         moved=moved,
-        dry_run=dry_run,
+        dry_run=options.dry_run,
         warnings=(*_doubts(material, parent, moved), *audit(new.values)),
     )
-    if dry_run:
+    if options.dry_run:
         return repaired
-    with acting_as(author):
+    with acting_as(options.author):
         return _saved(catalogue, repaired, new, reason)
 
 

@@ -20,10 +20,10 @@ from fatiguedb.core.records import InputFile, PropertySet
 from fatiguedb.core.results import Result, to_plain
 from fatiguedb.core.version import VERSION
 from fatiguedb.life.miner import Life
-from fatiguedb.readers.files import FileLike
-from fatiguedb.workflows.curation.replaying import input_of, new_corrections, replay, stored_loading
+from fatiguedb.spec.lives import FindImpact, RerunPrediction
 from fatiguedb.workflows.curation.tracing import out_of_use
 from fatiguedb.workflows.lives.predictions import Prediction
+from fatiguedb.workflows.lives.replay import input_of, new_corrections, replay, stored_loading
 from fitting.messages import FitError, Notice
 
 # Other processors and libraries round differently.
@@ -46,6 +46,10 @@ class Rerun(Result):
     version: str
     warnings: tuple[Notice, ...]
     prediction: Prediction | None = field(repr=False)
+    _view = "report.views.lineage:rerun_view"
+
+    def _is_success(self) -> bool:
+        return self.agrees
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,17 +79,18 @@ class Impact(Result):
     total: int
     built_on: dict[str, int]
     warnings: tuple[Notice, ...]
+    _view = "report.views.lineage:impact_view"
 
     def _rows(self) -> object:
         return self.predictions
 
 
-def rerun(catalogue: Catalogue, id: str, *, input: FileLike | None = None) -> Rerun:
-    """Repeat a prediction from what was stored. `input` is a file that was too large to keep."""
+def rerun(catalogue: Catalogue, options: RerunPrediction) -> Rerun:
+    """Repeat a prediction from what was stored, and compare the two."""
     with catalogue.reading() as session:
-        stored = load_prediction(session, id)
+        stored = load_prediction(session, options.id)
         used = [catalogue.load_set(session, each)[1] for each in stored.request["sets"]]
-    file, again = input_of(catalogue, stored, input), None
+    file, again = input_of(catalogue, stored, options.input), None
     try:
         again = replay(catalogue, stored, file)
     except (FatigueError, FitError) as error:
@@ -168,17 +173,13 @@ def _column_changes(
             yield f"{shortened(new['column'])} is {how(new)}, and was {how(old)}"
 
 
-def impact(
-    catalogue: Catalogue, set_id: str, *, versus: str | None = None, limit: int | None = None
-) -> Impact:
-    """The predictions that used a set, each with its life by the set that is approved now.
-
-    `versus` names another set to try, such as a draft. `limit` keeps only the newest predictions.
-    """
+def impact(catalogue: Catalogue, options: FindImpact) -> Impact:
+    """The predictions that used a set, each with its life by the set that would replace it."""
+    versus, limit = options.versus, options.limit
     if limit is not None and not 0 < limit < 2**31:
         raise FatigueError("--limit: give a number above zero.")
     with catalogue.reading() as session:
-        material, old = catalogue.load_set(session, set_id)
+        material, old = catalogue.load_set(session, options.set_id)
         candidates = (
             [catalogue.load_set(session, versus)[1]] if versus else _successors(old, material.sets)
         )

@@ -11,6 +11,7 @@ from fatiguedb.catalogue.tables import MaterialRow, SetRow
 from fatiguedb.core.lineage import ancestors, approved_rivals
 from fatiguedb.core.records import PropertySet
 from fatiguedb.core.results import Result
+from fatiguedb.spec.curation import ListDrafts
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,18 @@ class Drafts(Result):
     offset: int
 
 
-def waiting_drafts(catalogue: Catalogue, limit: int, offset: int = 0) -> Drafts:
+def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
     """The newest first."""
     is_draft = SetRow.status == "draft"
     query = select(MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow).where(is_draft)
     with catalogue.reading() as session:
-        page = session.exec(query.order_by(col(SetRow.id).desc()).limit(limit).offset(offset))
+        page = session.exec(
+            query.order_by(col(SetRow.id).desc()).limit(options.limit).offset(options.offset)
+        )
         drafts = tuple(_reviewed(catalogue, session, set_id(*row)) for row in page.all())
-        return Drafts(drafts, session.exec(select(func.count()).where(is_draft)).one(), offset)
+        return Drafts(
+            drafts, session.exec(select(func.count()).where(is_draft)).one(), options.offset
+        )
 
 
 def review(catalogue: Catalogue, id: str) -> Reviewed:

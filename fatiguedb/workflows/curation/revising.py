@@ -1,8 +1,6 @@
 """Correct a set without changing it: the correction is a new draft."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import fields, replace
 
 from fatiguedb.catalogue.events import give_status
 from fatiguedb.catalogue.handle import Catalogue
@@ -20,45 +18,21 @@ from fatiguedb.core.properties import (
 )
 from fatiguedb.core.records import NewSet, PropertySet, Source
 from fatiguedb.core.units import parse_quantity
+from fatiguedb.spec.curation import Revision
 from fatiguedb.workflows.curation.checking import check_set
-from fatiguedb.workflows.curation.curating import Curated, curated, required_reason
-from fatiguedb.workflows.imports.row_sets import with_verdict
+from fatiguedb.workflows.curation.statuses import Curated, curated, required_reason
+from fatiguedb.workflows.imports.rows import with_verdict
 from fitting.messages import Notice
 from fitting.sn_forms import basquin_on_cycles
 
 ON_REVERSALS, ON_CYCLES = {"sigma_f", "b"}, {"sn_A", "sn_B"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Changes:
-    """What is None stays as it was. An empty text clears it."""
-
-    values: Mapping[str, str | float] = field(default_factory=dict)
-    unset: Sequence[str] = ()
-    source: str | None = None
-    note: str | None = None
-    caution: str | None = None
-    temperature: str | float | None = None
-    stress_ratio: str | float | None = None
-    environment: str | None = None
-
-
-def revise(
-    catalogue: Catalogue,
-    set_id: str,
-    values: Mapping[str, str | float] | None = None,
-    *,
-    reason: str,
-    author: str | None = None,
-    **more: Any,
-) -> Curated:
-    """Store a corrected copy as a draft. Approving it supersedes the original.
-
-    `more` are `unset`, `source`, `note`, `caution`, `temperature`, `stress_ratio`, `environment`.
-    """
-    reason, changes = required_reason(reason), Changes(values=values or {}, **more)
-    with catalogue.writing() as session, acting_as(author):
-        material, parent = catalogue.load_set(session, set_id)
+def revise(catalogue: Catalogue, changes: Revision) -> Curated:
+    """Store a corrected copy as a draft. Approving it supersedes the original."""
+    reason = required_reason(changes.reason)
+    with catalogue.writing() as session, acting_as(changes.author):
+        material, parent = catalogue.load_set(session, changes.set_id)
         new, source = _revised(parent, changes, source_of_set(session, parent.id))
         row, is_new = add_set(session, require_material(session, parent.material), new, source)
         id = id_of(parent.material, row.kind, row.number)
@@ -74,7 +48,7 @@ def revise(
         return curated(catalogue, session, id, "revised", notices)
 
 
-def _revised(parent: PropertySet, changes: Changes, source: Source) -> tuple[NewSet, Source]:
+def _revised(parent: PropertySet, changes: Revision, source: Source) -> tuple[NewSet, Source]:
     old = NewSet(**{each.name: getattr(parent, each.name) for each in fields(NewSet)})
     values = _values(parent, changes)
     changed = [
@@ -92,7 +66,7 @@ def _revised(parent: PropertySet, changes: Changes, source: Source) -> tuple[New
             old.conditions,
             temperature=_number(changes, "temperature", "temperature", old),
             stress_ratio=_number(changes, "stress_ratio", "number", old),
-            environment=_text(changes.environment, old.conditions.environment),
+            environment=_text(changes.conditions.environment, old.conditions.environment),
         ),
     )
     if new == old and not changed and changes.source in (None, "", source.citation):
@@ -115,7 +89,7 @@ def _origin(earlier: str, has_new_values: bool, is_cited: bool) -> str:
     return "published" if is_cited else "entered"
 
 
-def _values(parent: PropertySet, changes: Changes) -> dict[str, float]:
+def _values(parent: PropertySet, changes: Revision) -> dict[str, float]:
     entered = parse_properties(changes.values)
     unset = {property_named(name, "--unset") for name in changes.unset}
     if strays := [name for name in entered if name not in KINDS[parent.kind]]:
@@ -151,7 +125,7 @@ def _text(given: str | None, earlier: str | None) -> str | None:
     return earlier if given is None else given.strip() or None
 
 
-def _number(changes: Changes, name: str, dimension: str, old: NewSet) -> float | None:
-    if (given := getattr(changes, name)) is None:
+def _number(changes: Revision, name: str, dimension: str, old: NewSet) -> float | None:
+    if (given := getattr(changes.conditions, name)) is None:
         return getattr(old.conditions, name)
     return None if given == "" else parse_quantity(given, dimension, f"--{name.replace('_', '-')}")

@@ -15,6 +15,7 @@ from fatiguedb.catalogue.sets import left_out_of, source_of_set
 from fatiguedb.core.lineage import foundations
 from fatiguedb.core.records import Event, PropertySet, Series, Source
 from fatiguedb.core.results import Result
+from fatiguedb.spec.lives import ShowPrediction, TracePrediction
 from fitting.messages import Notice
 
 
@@ -45,6 +46,7 @@ class Trace(Result):
     input: StoredInput | None
     sets: tuple[TracedSet, ...]
     warnings: tuple[Notice, ...]
+    _view = "report.views.lineage:trace_view"
 
     def _rows(self) -> object:
         return self.prediction["provenance"]
@@ -55,10 +57,15 @@ class Trace(Result):
         return super()._facts() | self.prediction["life"] | {"prediction": [stored]}
 
 
-def trace(catalogue: Catalogue, id: str) -> Trace:
+def stored_result(catalogue: Catalogue, options: ShowPrediction) -> dict[str, Any]:
+    with catalogue.reading() as session:
+        return load_prediction(session, options.id).result
+
+
+def trace(catalogue: Catalogue, options: TracePrediction) -> Trace:
     """All that a prediction rests on."""
     with catalogue.reading() as session:
-        stored = load_prediction(session, id)
+        stored = load_prediction(session, options.id)
         used = stored.request["sets"]
         lines = (each for id in used for each in _line(catalogue, session, id))
         sets = [each for each in lines if each.used or each.id not in used]

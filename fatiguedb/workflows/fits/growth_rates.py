@@ -1,44 +1,31 @@
 """The rates of a table of crack growth tests, each marked if it may not be fitted."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fatiguedb.core.errors import FatigueError, choose
+from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.results import Columns
 from fatiguedb.core.units import dimension_of, parse_quantity
-from fatiguedb.lab.growth_rates import RATE_METHODS, rising
+from fatiguedb.lab.growth_rates import RATE_METHODS, rising, slips
 from fatiguedb.life.crack_geometry import Geometry
 from fatiguedb.readers.cracks import GrowthTable
-from fatiguedb.workflows.cracks.crack_shapes import ShapeOptions, stress_per_unit
-from fatiguedb.workflows.fits.growth_readings import ReadingDoubts, in_sequence, require_inside
+from fatiguedb.spec.fits import RateOptions
+from fatiguedb.spec.option import refuse_stated
+from fatiguedb.workflows.lives.crack_shapes import geometry_of, millimetres, stress_per_unit
 from fitting.arrays import Flags, Floats
 from fitting.messages import Notice
 
 Texts = NDArray[Any]
-Size = str | float | None
 # A rate has no one ΔK if the load's range changed by more than this factor over its readings.
 STEADY_LOAD = 1.1
 SAYS_HALF = re.compile(r"(?i)half|semi|(?<![a-z])a(?![a-z])")
-
-
-@dataclass(frozen=True, kw_only=True)
-class RateOptions(ShapeOptions):
-    """What a table of lengths does not say. The loading is in stresses, or in forces with units.
-
-    `full_range` says that a table's ΔK at a negative R includes the compressive part.
-    """
-
-    range: Size = None
-    max: Size = None
-    min: Size = None
-    rates: str | None = None
-    full_range: bool = False
+Places = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +88,7 @@ def rates_from_lengths(
     for label in dict.fromkeys(read.specimens):
         own = in_sequence(read, np.flatnonzero(labels == label))
         sizes = {n: float(columns[n][own].mean()) for n in ("width", "thickness") if n in columns}
-        geometry = options.cracked(**sizes)
+        geometry = geometry_of(options, **sizes)
         require_inside(read, own, geometry)
         own = doubts.sound_rows(read, label, own)
         lengths = columns["crack_length"][own]
@@ -164,11 +151,8 @@ def _of_specimen(
     return rates
 
 
-def _refuse(options: RateOptions, names: list[str], why: str) -> None:
-    if strays := [name for name in names if getattr(options, name) != getattr(RateOptions, name)]:
-        raise FatigueError(
-            f"--{strays[0].replace('_', '-')} does nothing here: the table {why}. Leave it out."
-        )
+def _refuse(options: RateOptions, names: Iterable[str], why: str) -> None:
+    refuse_stated(options, names, f"does nothing here: the table {why}")
 
 
 def _loading(
@@ -228,3 +212,72 @@ def _about_gaps(
         lacking = "--set yield_strength=VALUE" if geometry.width else "--width"
         message = f"The size check of ASTM E647 was not made. It needs {lacking}."
         yield Notice("size-unchecked", message)
+
+
+@dataclass
+class ReadingDoubts:
+    """Gathered over the specimens. `slipped` and `repeated` are rows, as the file numbers them."""
+
+    backwards: dict[str, Floats] = field(default_factory=dict)
+    slipped: list[int] = field(default_factory=list)
+    repeated: list[int] = field(default_factory=list)
+    short: list[str] = field(default_factory=list)
+
+    def sound_rows(self, read: GrowthTable, label: str, own: Places) -> Places:
+        lengths, cycles = (read.columns[name][own] for name in ("crack_length", "cycles"))
+        if (steps := np.diff(lengths)).min(initial=0) < 0:
+            self.backwards[label] = steps[steps < 0]
+        is_slip = slips(lengths)
+        self.slipped += [read.rows[place] for place in own[is_slip]]
+        self.repeated += [read.rows[place] for place in own[1:][np.diff(cycles) == 0]]
+        return own[~is_slip]
+
+    def notices(self) -> Iterator[Notice]:
+        if self.backwards:
+            steps = np.concatenate([*self.backwards.values()])
+            treatment = (
+                f"Left out, as too far off for noise: row {some(self.slipped)}. Any others"
+                if self.slipped
+                else "That was taken as noise: those readings"
+            )
+            message = (
+                f"The length steps backwards {len(steps)} time{'s' * (len(steps) > 1)}, by up to "
+                f"{millimetres(-steps.min())} (specimen {some(self.backwards)}). {treatment} were "
+                "averaged with their neighbours until the lengths rise."
+            )
+            yield Notice("lengths-step-back", message)
+        if self.repeated:
+            message = f"Averaged, as the cycles repeat: row {some(self.repeated)}."
+            yield Notice("cycles-repeated", message)
+        if self.short:
+            message = (
+                f"Left out, with too few rising lengths for a rate: specimen {some(self.short)}."
+            )
+            yield Notice("specimens-left-out", message)
+
+
+def in_sequence(read: GrowthTable, own: Places) -> Places:
+    """Sorting would shuffle two specimens that share a label into one."""
+    steps = np.diff(read.columns["cycles"][own])
+    if (steps <= 0).all():
+        return own[::-1]
+    if (steps < 0).any():
+        row = read.rows[own[np.argmax(steps < 0) + 1]]
+        raise FatigueError(
+            f"{read.table.name}, row {row}: the cycles fall. Sort the rows by cycles; or, if "
+            "another specimen starts here, label each in a column `specimen`."
+        )
+    return own
+
+
+def require_inside(read: GrowthTable, own: Places, geometry: Geometry) -> None:
+    lengths = read.columns["crack_length"][own]
+    if (beyond := lengths >= geometry.through).any():
+        first, is_centre = np.argmax(beyond), geometry.tips == 2
+        raise FatigueError(
+            f"{read.table.name}, row {read.rows[own[first]]}: a crack of "
+            f"{millimetres(lengths[first])} is beyond {'half ' * is_centre}the width, "
+            f"{millimetres(geometry.through)}. Check the units."
+            + " If it is 2a, use --map full_length=COLUMN."
+            * is_centre
+        )

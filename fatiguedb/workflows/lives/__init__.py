@@ -1,1 +1,1 @@
-"""What all lives share, and the stress, strain and load lives."""
+"""Lives. `predict` leads to a module for each kind; the others hold what the kinds share."""

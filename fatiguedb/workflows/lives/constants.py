@@ -21,6 +21,14 @@ class HasConstants(Protocol):
     def constants(self) -> dict[str, float]: ...
 
 
+class KeptFit(dict[str, Any]):
+    """A fit that was not saved, as a prediction keeps it, with the constants that the life has."""
+
+    def __init__(self, plain: Mapping[str, Any], constants: dict[str, float]) -> None:
+        super().__init__(plain)
+        self.constants = constants
+
+
 MaterialLike = Material | Mapping[str, str | float] | HasConstants
 
 
@@ -59,9 +67,22 @@ class Constants:
         elif isinstance(material, Mapping):
             self.materials, self.entered = [], parse_properties(material)
         else:
-            raise TypeError("Give open_catalogue().material(KEY), a fit, or a dict of properties.")
+            raise TypeError(
+                "Give a material's key, catalogue.material(KEY), a fit, or a dict of properties."
+            )
         self.used: dict[str, Provenance] = {}
         self.sets: dict[str, PropertySet] = {}
+
+    @classmethod
+    def of_set(cls, chosen: PropertySet) -> "Constants":
+        """The constants of this set alone."""
+        unknown: dict[str, Any] = dict.fromkeys(("family", "condition", "description", "catalogue"))
+        key, sets = chosen.material, (chosen,)
+        return cls(
+            Material(
+                key=key, name=key, aliases=(), sets=sets, series=(), pinned=chosen.id, **unknown
+            )
+        )
 
     def replaced(self, values: Mapping[str, float]) -> "Constants":
         """A copy with these values in place of its own, which leaves no trace here."""

@@ -12,10 +12,10 @@ from fatiguedb.core.progress import announce
 from fatiguedb.core.units import QUANTITIES, dimension_of, find_unit, internal_unit
 from fatiguedb.life.counting.points import as_signal
 from fatiguedb.life.loading import Loading
-from fatiguedb.readers.files import FileLike
 from fatiguedb.readers.nodes import NodeStresses, read_nodes
-from fatiguedb.readers.options import ReadOptions
 from fatiguedb.readers.table import ColumnReading
+from fatiguedb.spec.loadings import NodeOptions
+from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -40,6 +40,10 @@ class Nodes:
 
     @classmethod
     def of(cls, stresses: Mapping[Any, float]) -> "Nodes":
+        if not hasattr(stresses, "items"):
+            raise TypeError(
+                "Give the nodes as a table, or their stresses by name: a dict or Series."
+            )
         names = [name for name, _ in stresses.items()]
         factors = as_signal([value for _, value in stresses.items()]).astype(float)
         if not np.isfinite(factors).all():
@@ -48,26 +52,18 @@ class Nodes:
         return cls(names, factors)
 
 
-def load_nodes(
-    file: FileLike,
-    loading: Loading,
-    column: str | None = None,
-    unit: str | None = None,
-    reading: ReadOptions | None = None,
-    sheet: str | None = None,
-    skip_rows: str | None = None,
-) -> Nodes:
-    """Of the `reading` of the loading's own file, only the decimal mark and encoding apply."""
+def load_nodes(places: NodeOptions, loading: Loading, reading: ReadOptions) -> Nodes:
+    """Read a table of nodes. Of the loading's `reading`, the decimal mark and encoding apply."""
     announce("Reading the nodes")
     try:
         options = ReadOptions(
-            columns={"stress": column} if column else {},
-            sheet=sheet,
-            skip_rows=skip_rows,
-            decimal=reading.decimal if reading else None,
-            encoding=reading.encoding if reading else None,
+            columns={"stress": places.node_column} if places.node_column else {},
+            sheet=places.node_sheet,
+            skip_rows=places.node_skip_rows,
+            decimal=reading.decimal,
+            encoding=reading.encoding,
         )
-        read = read_nodes(file, options, unit)
+        read = read_nodes(places.nodes or "", options, places.node_unit)
     except FatigueError as error:
         raise type(error)(_with_node_options(str(error))) from None
     table, (per, per_name, doubt) = read.table, _one_unit(read, loading)

@@ -1,94 +1,215 @@
-"""From the material's S-N curve to the part's. Each step is recorded in the provenance."""
+"""From the material's S-N curve to the part's, with its mean-stress rule. Each step is recorded."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from fatiguedb.core.errors import FatigueError, choose
+from fatiguedb.core.records import PropertySet
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.life import sn_design
-from fatiguedb.life.sn_curve import SNCurve
+from fatiguedb.life.cycles import Cycles
+from fatiguedb.life.loading import ConstantAmplitude, Loading
+from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
+from fatiguedb.life.sn_curve import RandomLimitCurve, SNCurve
+from fatiguedb.life.stress_damage import StressModel
+from fatiguedb.spec.methods import PartCurve, StressOptions
 from fatiguedb.workflows.design_levels import probability
 from fatiguedb.workflows.lives.constants import Constants
+from fatiguedb.workflows.lives.curves import curve_kind, sn_curve
+from fatiguedb.workflows.lives.notches import notch_factor
 
+# Stress ratios closer than this are the same.
+SAME_RATIO = 0.02
 USUAL_FRACTION = 0.9
 
 
-@dataclass(frozen=True, kw_only=True)
-class PartCurve:
-    estimate_curve: bool = False
-    strength_fraction: float | None = None
-    factors: Mapping[str, float | str] = field(default_factory=dict)
-    surface: str | None = None
-    diameter: str | float | None = None
-    limit_reliability: str | float | None = None
-
-    def estimated(self, constants: Constants) -> SNCurve:
-        uts = constants.require(["uts"], "An estimated curve", "monotonic")["uts"]
-        fraction = USUAL_FRACTION if self.strength_fraction is None else self.strength_fraction
-        if self.strength_fraction is None:
-            constants.note("strength_fraction", fraction, "estimated", "the usual value", unit="")
-        else:
-            constants.enter("strength_fraction", fraction)
-        life, limit = sn_design.NON_FERROUS_LIFE, None
-        if (strength := constants.find("strength_5e8", "stress-life")) is None:
-            life, limit = sn_design.LIMIT_LIFE, constants.find("fatigue_limit", "stress-life")
-            if limit is None:
-                _require_steel(constants, "The estimated fatigue limit", "--set strength_5e8=VALUE")
-                source = "half the tensile strength, at most 700 MPa: for steels only"
-                limit = constants.note(
-                    "fatigue_limit", sn_design.steel_fatigue_limit(uts), "estimated", source
-                )
-            strength = limit
-        if not 0 < strength < fraction * uts <= uts:
-            raise FatigueError(
-                "An estimated curve falls from f·Su to the long-life strength, but these are "
-                f"{fraction * uts:.4g} and {strength:.4g} MPa, with Su = {uts:.4g}. Check "
-                "--strength-fraction."
-            )
-        curve = sn_design.estimated_curve(fraction * uts, strength, life)
-        source = f"the line from f·Su at 1e3 cycles to the strength at {life:.0e}".replace(
-            "e+0", "e"
+def with_shear(
+    cycles: Cycles, loading: Loading, settings: StressOptions, constants: Constants
+) -> Cycles:
+    """Von Mises equivalents, for bending with torsion in phase."""
+    source = "von Mises: √(σ² + 3τ²), with bending and torsion in phase"
+    if isinstance(loading, ConstantAmplitude) and loading.has_shear:
+        if settings.shear_ratio:
+            raise FatigueError("Give the shear as --shear-ratio or as stresses, not both.")
+        constants.note("von_mises_amplitude", cycles.amplitude[0], "derived", source, unit="MPa")
+        constants.note("von_mises_mean", cycles.mean[0], "derived", source, unit="MPa")
+    if not settings.shear_ratio:
+        return cycles
+    if not abs(settings.shear_ratio) < 1e3:
+        raise FatigueError(
+            "--shear-ratio must be below 1000. For pure torsion of one amplitude, use "
+            "`life stress --shear-amplitude`."
         )
-        constants.note("sn_A", curve.intercept, "estimated", source)
-        constants.note("sn_B", curve.slope, "estimated", source)
-        return replace(curve, limit=limit)
+    factor = math.hypot(1, math.sqrt(3) * constants.enter("shear_ratio", settings.shear_ratio))
+    constants.note("von_mises_factor", factor, "derived", source, unit="")
+    return replace(cycles, range=factor * cycles.range, mean=factor * np.abs(cycles.mean))
 
-    def modifying_factor(self, constants: Constants) -> float:
-        """The product of the modifying factors."""
-        found = {}
-        for name, given in self.factors.items():
-            choose(dict.fromkeys(sn_design.FACTORS), name, "factor")
-            value = parse_quantity(given, "number", f"--factor {name}")
-            if not 0 < value <= 3:
-                raise FatigueError(f"--factor {name} is {value:g}: give a number such as 0.85.")
-            found[name] = constants.enter(f"{name}_factor", value)
-        for name, (value, what) in self._by_formula(constants).items():
-            if name in found:
-                raise FatigueError(f"The {name} factor is given twice. Leave one out.")
-            found[name] = constants.note(
-                f"{name}_factor", value, "estimated", f"{what}: {sn_design.MARIN}", unit=""
-            )
-        return math.prod(found.values())
 
-    def _by_formula(self, constants: Constants) -> dict[str, tuple[float, str]]:
-        found = {}
-        if self.surface is not None:
-            choose(sn_design.SURFACES, self.surface, "surface")
-            fix = "--factor surface=NUMBER in place of --surface"
-            _require_steel(constants, "The surface formula", fix)
-            uts = constants.require(["uts"], "The surface factor", "monotonic")["uts"]
-            found["surface"] = sn_design.surface_factor(self.surface, uts), f"{self.surface} steel"
-        if self.diameter is not None:
-            diameter = parse_quantity(self.diameter, "length", "--diameter")
-            found["size"] = sn_design.size_factor(diameter), f"a round bar of {1e3 * diameter:g} mm"
-        if self.limit_reliability is not None:
-            share = probability(self.limit_reliability, "limit-reliability")
-            found["reliability"] = (
-                sn_design.reliability_factor(share),
-                f"{100 * share:g} %, with an assumed scatter of 8 %",
+def part_curve(constants: Constants, settings: StressOptions) -> tuple[SNCurve, float]:
+    """The curve, and the Kf that is left to apply to the amplitudes."""
+    if settings.strength_fraction is not None and not settings.estimate_curve:
+        raise FatigueError(
+            "--strength-fraction belongs to --estimate-curve. Add that, or leave it out."
+        )
+    curve = estimated_line(settings, constants) if settings.estimate_curve else sn_curve(constants)
+    curve = replace(curve, below_limit=settings.below_limit)
+    if settings.below_limit == "haibach" and not curve.limit:
+        raise FatigueError(
+            "--below-limit haibach needs a fatigue limit, and this curve has none. Leave it out, "
+            "or use --set fatigue_limit=VALUE."
+        )
+    if settings.wants_design and (
+        settings.limit_reliability is not None or "reliability" in settings.factors
+    ):
+        raise FatigueError(
+            "A reliability factor and --reliability would count the scatter twice. Leave one out."
+        )
+    factor = modifying_factor(settings, constants)
+    if isinstance(curve, RandomLimitCurve) and (
+        factor != 1 or settings.notch_curve or settings.below_limit != "ignore"
+    ):
+        raise FatigueError(
+            "A random limit takes no modifying factor, notched curve or --below-limit. Use --kf, "
+            "or a line."
+        )
+    if factor != 1:
+        curve = sn_design.modified(curve, factor)
+        _note_curve(constants, curve, "modified", "the long-life strength times the factors")
+    kf = notch_factor(settings, constants)
+    if settings.notch_curve is None:
+        return curve, kf or 1.0
+    choose(sn_design.NOTCH_CURVES, settings.notch_curve, "notched curve")
+    if kf is None:
+        raise FatigueError("--notch-curve needs the notch factor. Give --kf or --kt.")
+    curve = sn_design.notched(curve, kf, settings.notch_curve)
+    _note_curve(
+        constants, curve, "notched", f"notched curve {settings.notch_curve} of Dirlik (1985)"
+    )
+    return curve, 1.0
+
+
+def _note_curve(constants: Constants, curve: SNCurve, step: str, source: str) -> None:
+    is_basquin = curve.form == "basquin"
+    values = {
+        "sn_A" if is_basquin else "sn_C": (curve.intercept, "MPa"),
+        "sn_B" if is_basquin else "sn_D": (curve.slope, "" if is_basquin else "MPa"),
+        "fatigue_limit": (curve.limit or math.nan, "MPa"),
+    }
+    for name, (value, unit) in values.items():
+        if not math.isnan(value):
+            constants.note(f"{step}_{name}", value, "derived", source, unit=unit)
+
+
+def with_rule(
+    model: StressModel,
+    constants: Constants,
+    settings: StressOptions,
+    cycles: Cycles,
+    curve_set: PropertySet | None,
+) -> StressModel:
+    """The mean-stress rule and its constant, unless the means are those of the curve's tests."""
+    rule, ratio = MEAN_STRESS_RULES[settings.mean_stress], tested_ratio(curve_set)
+    if ratio == -1:
+        matters = (cycles.mean > 0 if rule.ignores_compression else cycles.mean != 0).any()
+    else:
+        matters = (
+            not _is_at_ratio(cycles, ratio).all()
+            or model.kf != 1
+            or settings.wanted_life is not None
+        )
+    # A rule that changes nothing is kept for the Haigh diagram, if its constant is at hand.
+    at_hand = all(constants.has(name, "monotonic") for name in rule.needs[:1]) and ratio == -1
+    if not (matters or (at_hand and rule.needs in ((), ("uts",), ("yield_strength",)))):
+        return model
+    model = replace(model, rule=settings.mean_stress, ratio=ratio)
+    for name in rule.needs:
+        if (constant := constants.find(name, "monotonic", curve_kind(constants))) is not None:
+            return replace(model, constant=constant)
+    if rule.needs:
+        purpose = f"The mean-stress rule {settings.mean_stress}"
+        raise constants.lacks(rule.needs[:1], purpose, " --mean-stress swt needs no property.")
+    return model
+
+
+def tested_ratio(curve_set: PropertySet | None) -> float:
+    ratio = curve_set.conditions.stress_ratio if curve_set else None
+    return -1.0 if ratio is None or abs(ratio + 1) < SAME_RATIO else ratio
+
+
+def _is_at_ratio(cycles: Cycles, ratio: float) -> Any:
+    high, low = cycles.mean + cycles.amplitude, cycles.mean - cycles.amplitude
+    return np.abs(low - ratio * high) <= SAME_RATIO * np.abs(high)
+
+
+def estimated_line(part: PartCurve, constants: Constants) -> SNCurve:
+    uts = constants.require(["uts"], "An estimated curve", "monotonic")["uts"]
+    fraction = USUAL_FRACTION if part.strength_fraction is None else part.strength_fraction
+    if part.strength_fraction is None:
+        constants.note("strength_fraction", fraction, "estimated", "the usual value", unit="")
+    else:
+        constants.enter("strength_fraction", fraction)
+    life, limit = sn_design.NON_FERROUS_LIFE, None
+    if (strength := constants.find("strength_5e8", "stress-life")) is None:
+        life, limit = sn_design.LIMIT_LIFE, constants.find("fatigue_limit", "stress-life")
+        if limit is None:
+            _require_steel(constants, "The estimated fatigue limit", "--set strength_5e8=VALUE")
+            source = "half the tensile strength, at most 700 MPa: for steels only"
+            limit = constants.note(
+                "fatigue_limit", sn_design.steel_fatigue_limit(uts), "estimated", source
             )
-        return found
+        strength = limit
+    if not 0 < strength < fraction * uts <= uts:
+        raise FatigueError(
+            "An estimated curve falls from f·Su to the long-life strength, but these are "
+            f"{fraction * uts:.4g} and {strength:.4g} MPa, with Su = {uts:.4g}. Check "
+            "--strength-fraction."
+        )
+    curve = sn_design.estimated_curve(fraction * uts, strength, life)
+    source = f"the line from f·Su at 1e3 cycles to the strength at {life:.0e}".replace("e+0", "e")
+    constants.note("sn_A", curve.intercept, "estimated", source)
+    constants.note("sn_B", curve.slope, "estimated", source)
+    return replace(curve, limit=limit)
+
+
+def modifying_factor(part: PartCurve, constants: Constants) -> float:
+    """The product of the modifying factors."""
+    found = {}
+    for name, given in part.factors.items():
+        choose(dict.fromkeys(sn_design.FACTORS), name, "factor")
+        value = parse_quantity(given, "number", f"--factor {name}")
+        if not 0 < value <= 3:
+            raise FatigueError(f"--factor {name} is {value:g}: give a number such as 0.85.")
+        found[name] = constants.enter(f"{name}_factor", value)
+    for name, (value, what) in _by_formula(part, constants).items():
+        if name in found:
+            raise FatigueError(f"The {name} factor is given twice. Leave one out.")
+        found[name] = constants.note(
+            f"{name}_factor", value, "estimated", f"{what}: {sn_design.MARIN}", unit=""
+        )
+    return math.prod(found.values())
+
+
+def _by_formula(part: PartCurve, constants: Constants) -> dict[str, tuple[float, str]]:
+    found = {}
+    if part.surface is not None:
+        choose(sn_design.SURFACES, part.surface, "surface")
+        fix = "--factor surface=NUMBER in place of --surface"
+        _require_steel(constants, "The surface formula", fix)
+        uts = constants.require(["uts"], "The surface factor", "monotonic")["uts"]
+        found["surface"] = sn_design.surface_factor(part.surface, uts), f"{part.surface} steel"
+    if part.diameter is not None:
+        diameter = parse_quantity(part.diameter, "length", "--diameter")
+        found["size"] = sn_design.size_factor(diameter), f"a round bar of {1e3 * diameter:g} mm"
+    if part.limit_reliability is not None:
+        share = probability(part.limit_reliability, "limit-reliability")
+        found["reliability"] = (
+            sn_design.reliability_factor(share),
+            f"{100 * share:g} %, with an assumed scatter of 8 %",
+        )
+    return found
 
 
 def _require_steel(constants: Constants, what: str, fix: str) -> None:

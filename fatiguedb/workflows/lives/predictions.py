@@ -1,12 +1,11 @@
 """What every life prediction holds, and how it is stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any
 
-from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.catalogue.predictions import add_prediction
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.lookup import look_up
 from fatiguedb.core.records import PropertySet, ValidRange
 from fatiguedb.core.results import Result, to_plain
 from fatiguedb.core.units import LARGEST_NUMBER, LOADS
@@ -16,7 +15,8 @@ from fatiguedb.life.local_strain import DamagedLoops
 from fatiguedb.life.miner import Life
 from fatiguedb.life.stress_damage import DamagedCycles
 from fatiguedb.life.summaries import leading
-from fatiguedb.workflows.lives.constants import Constants, Provenance
+from fatiguedb.spec.lives import LifeKind
+from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
 from fatiguedb.workflows.lives.reliability import Design, Designed
 from fitting.arrays import Floats
 from fitting.consistency import Consistency
@@ -39,7 +39,7 @@ class Prediction(Result):
     """
 
     id: str | None = None
-    kind: str
+    kind: str = ""
     material: str | None
     life: Life
     infinite: bool
@@ -81,9 +81,6 @@ class Prediction(Result):
             if value
         ]
         return [*rows, *self.provenance]
-
-
-AnyPrediction = TypeVar("AnyPrediction", bound=Prediction)
 
 
 def require_loading(loading: object) -> None:
@@ -219,25 +216,11 @@ def range_notices(
         yield Notice(code, message)
 
 
-def stored(
-    predictions: Sequence[tuple[AnyPrediction, Constants]], catalogue: Catalogue | None
-) -> list[AnyPrediction]:
-    """The predictions with their IDs, from the given catalogue or else from their material's."""
-    owners = [m.catalogue for _, constants in predictions for m in constants.materials]
-    catalogue = catalogue or (owners[0] if owners else None)
-    ready = [replace(each, request=_request(each, constants)) for each, constants in predictions]
-    if catalogue is None:
-        return ready
-    if any(owner and owner.name != catalogue.name for owner in owners):
-        raise FatigueError(
-            "A life is stored beside its sets. Take all materials from one catalogue."
-        )
-    file = ready[0].applied.input_file()
-    with catalogue.writing() as session:
-        return [
-            replace(each, id=add_prediction(session, each.request, each.to_dict(), file))
-            for each in ready
-        ]
+def work_out(kind: LifeKind, material: MaterialLike, loading: Loading, settings: Any) -> Prediction:
+    """A prediction of any kind, ready to be stored. Every door, node and rerun comes here."""
+    constants = Constants(material)
+    prediction = look_up(kind.work)(constants, loading, settings)
+    return replace(prediction, kind=kind.name, request=_request(prediction, constants))
 
 
 def _request(prediction: Prediction, constants: Constants) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import PropertySet
 from fatiguedb.life.miner import Life
+from fatiguedb.spec.methods import DesignOptions
 from fatiguedb.workflows.design_levels import coverage_notices, design_level, probability
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.arrays import Floats
@@ -30,16 +31,6 @@ LOGNORMAL = (
     "its cycles."
 )
 OWN_LIMIT = "Each part keeps its own fatigue limit: large cycles do not wear it away."
-
-
-@dataclass(frozen=True, kw_only=True)
-class DesignOptions:
-    reliability: str | float | None = None
-    confidence: str | float | None = None
-
-    @property
-    def wants_design(self) -> bool:
-        return self.reliability is not None or self.confidence is not None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,16 +11,12 @@ import tempfile
 from pathlib import Path
 
 import fatiguedb as fdb
+from fatiguedb import approve, describe_material, revise
 from fatiguedb.catalogue.copying import count_rows
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.schema import prepare
 from fatiguedb.catalogue.tables import METADATA, SCHEMA_REVISION, TokenRow
 from fatiguedb.core.records import InputFile
-from fatiguedb.workflows.curation.curating import approve
-from fatiguedb.workflows.curation.describing import describe_material
-from fatiguedb.workflows.curation.revising import revise
-from fatiguedb.workflows.fits.fitting_strain_life import fit_strain_table
-from fatiguedb.workflows.fits.requests import FitRequest
 from fatiguedb.workflows.seeding import seed_file
 from tests.helpers import SAE_1137
 
@@ -35,12 +31,7 @@ def fill(catalogue):
     table = "key,material,sn_A_MPa,sn_B,uts_MPa\nexample,Übungsstahl σ′,900,-0.1,600\n"
     fdb.import_properties(catalogue, InputFile("own.csv", table.encode()), source="An example")
     describe_material(catalogue, "example", aliases=["Übungsstahl"])
-    fit_strain_table(
-        FitRequest(
-            specimens=str(SAE_1137), catalogue=lambda: catalogue, material="lot-7", save=True
-        ),
-        E="208GPa",
-    )
+    fdb.fit("strain-life", SAE_1137, E="208GPa", catalogue=catalogue, material="lot-7", save=True)
     approve(catalogue, "example/stress-life/1", reason="Checked")
     fdb.stress_life(catalogue.material("example"), fdb.ConstantAmplitude(250.0))
     revise(catalogue, "example/stress-life/1", {"sn_A": 910}, reason="A misprint")

@@ -1,0 +1,216 @@
+"""The Python door: a function for each operation, with its real signature and its docstring."""
+
+import textwrap
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from inspect import Parameter, Signature
+from typing import Any
+
+from fatiguedb.core.errors import choose, did_you_mean
+from fatiguedb.core.lookup import look_up
+from fatiguedb.readers.frames import as_input, is_table
+from fatiguedb.spec.loadings import NodeOptions
+from fatiguedb.spec.operation import Operation, operations
+from fatiguedb.spec.option import Option, Takes, build, options_of
+from fatiguedb.spec.wording import errors_in_python_words, speaking_python
+
+# `TableLike` is a path, a DataFrame, an open file or an array.
+TYPES: dict[Takes | None, str] = {
+    "flag": "bool",
+    "whole": "int",
+    "number": "float",
+    "numbers": "Iterable[float]",
+    "text": "str | float",
+    "words": "str",
+    "texts": "str | float | Iterable[str | float]",
+    "pairs": "Mapping[Any, str | float]",
+    "conditions": "str | Sequence[str] | Mapping[str, str | float]",
+    "file": "TableLike",
+    "files": "TableLike | Sequence[TableLike]",
+    "output": "str | PathLike[str]",
+}
+CATALOGUE = "From `open_catalogue`. Else a material's own; else, if one is needed, the usual one."
+
+
+@dataclass(frozen=True)
+class Function:
+    """One that stands for several operations takes a `kind`: the last word of the operation."""
+
+    name: str
+    positional: list[str]
+    by_kind: dict[str, Operation] = field(default_factory=dict)
+    summary: str = ""
+    # Options that the operations' own functions lack.
+    more: Mapping[str, Option] = field(default_factory=dict)
+
+    @property
+    def usual(self) -> Operation:
+        return next(iter(self.by_kind.values()))
+
+    def options(self, operation: Operation) -> dict[str, Option]:
+        return options_of(operation.options, "python") | {**self.more}
+
+    @cached_property
+    def every_option(self) -> dict[str, Option]:
+        """By the name that Python gives it, the common ones first."""
+        every = [each for op in self.by_kind.values() for each in self.options(op).values()]
+        by_name = {each.python: each for each in reversed(every)}
+        return {each.python: by_name[each.python] for each in sorted(every, key=Option.rank)}
+
+    @cached_property
+    def signature(self) -> Signature:
+        known = {name: parameter_of(each) for name, each in self.every_option.items()}
+        if len(self.by_kind) > 1:
+            usual = Parameter.empty if "kind" in self.positional else next(iter(self.by_kind))
+            known["kind"] = _keyword("kind", f"Literal{[*self.by_kind]}", usual)
+        if "catalogue" in self.positional:
+            known["catalogue"] = _keyword("catalogue", "Catalogue", Parameter.empty)
+        elif self.usual.catalogue != "never":
+            known["catalogue"] = _keyword("catalogue", "Catalogue | None", None)
+        first = [known.pop(each) for each in self.positional]
+        placed = (each.replace(kind=Parameter.POSITIONAL_OR_KEYWORD) for each in first)
+        return Signature([*placed, *known.values()])
+
+    @property
+    def docstring(self) -> str:
+        lines = [self.summary or self.usual.summary.partition(" Exits 1")[0], "", "Parameters:"]
+        for name in self.signature.parameters:
+            if option := self.every_option.get(name):
+                kinds = [k for k, op in self.by_kind.items() if option.public in self.options(op)]
+                scope = f" For {', '.join(kinds)}." if len(kinds) < len(self.by_kind) else ""
+                about = self._description(option) + scope
+            else:
+                about = CATALOGUE if name == "catalogue" else f"{', '.join(self.by_kind)}."
+            indents: Any = {"initial_indent": " " * 4, "subsequent_indent": " " * 8}
+            lines += textwrap.wrap(f"{name}: {about}", 96, **indents)
+        note = "Bare numbers are in MPa, absolute strain, metres, newtons and seconds."
+        return "\n".join([*lines, "", f'{note} Text may have a unit, as "30ksi".'])
+
+    def _description(self, option: Option) -> str:
+        """An option may mean something else for each kind."""
+        own = ((k, self.options(op).get(option.public)) for k, op in self.by_kind.items())
+        kinds = {each.description: kind for kind, each in own if each}
+        if len(kinds) == 1:
+            return option.description
+        return " ".join(f"({kind}) {text}" for text, kind in kinds.items())
+
+    def __call__(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        placed = self.signature.bind_partial(*arguments).arguments
+        if twice := placed.keys() & keywords.keys():
+            raise TypeError(f"{self.name}() got multiple values for {twice.pop()!r}.")
+        given = placed | keywords
+        has_catalogue = "catalogue" in self.signature.parameters
+        catalogue = given.pop("catalogue", None) if has_catalogue else None
+        self._require_catalogue(catalogue)
+        operation = self._operation(given)
+        options = self.options(operation)
+        with errors_in_python_words(options_of(operation.options)):
+            values = build(operation.options, self._by_public_name(given, options))
+            if operation.catalogue == "sometimes" and catalogue is None:
+                return operation.perform(values, cache(look_up("workflows.opening:open_catalogue")))
+            return operation.perform(values, lambda: catalogue)
+
+    def _require_catalogue(self, catalogue: object) -> None:
+        is_needed = catalogue is not None or "catalogue" in self.positional
+        if is_needed and not isinstance(catalogue, look_up("catalogue.handle:Catalogue")):
+            raise TypeError(
+                f"{self.name}({', '.join(self.positional)}): give as `catalogue` what "
+                "fatiguedb.open_catalogue() returns."
+            )
+
+    def _operation(self, given: dict[str, Any]) -> Operation:
+        if len(self.by_kind) == 1:
+            return self.usual
+        kind = given.pop("kind", self.signature.parameters["kind"].default)
+        if not isinstance(kind, str):
+            raise TypeError(f"{self.name}() needs a kind: one of {', '.join(self.by_kind)}.")
+        return choose(self.by_kind, kind, "kind")
+
+    def _by_public_name(self, given: dict[str, Any], options: dict[str, Option]) -> dict[str, Any]:
+        """Each name of an option is taken. None is as good as no value."""
+        named = {n: each for each in options.values() for n in (each.public, *each.also)}
+        named |= {each.python: each for each in options.values()}
+        found = {}
+        for name, value in given.items():
+            if not (option := named.get(name)):
+                hint = did_you_mean(name, (each.python for each in options.values()))
+                raise TypeError(f"{self.name}() got an unexpected keyword argument {name!r}.{hint}")
+            if option.public in found:
+                raise TypeError(f"{self.name}() got multiple values for {option.python!r}.")
+            if value is not None:
+                found[option.public] = _value(option, value)
+        for option in options.values():
+            if option.is_required and option.public not in found:
+                raise TypeError(f"{self.name}() is missing the argument {option.python!r}.")
+        return found
+
+
+def parameter_of(option: Option) -> Parameter:
+    default = None if option.default == {} else option.default
+    is_name = option.takes == "text" and (option.argument or option.type in (str, str | None))
+    is_name = is_name and not option.unit and option.metavar not in ("NAME", "BINS")
+    kind = option.python_type or ("str" if is_name else TYPES[option.takes])
+    if option.is_required:
+        return _keyword(option.python, kind, Parameter.empty)
+    return _keyword(option.python, f"{kind} | None" if default is None else kind, default)
+
+
+class _Written(str):
+    """A type, which a signature shows without quotes."""
+
+    __repr__ = str.__str__
+
+
+def _keyword(name: str, kind: str, default: Any) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=_Written(kind))
+
+
+def _value(option: Option, given: Any) -> Any:
+    if option.takes == "files":
+        tables = [*given] if isinstance(given, list | tuple) or _is_lazy(given) else [given]
+        return [as_input(each, f"table {n}") for n, each in enumerate(tables, start=1)]
+    # An option with a type of its own takes some objects as they are, as a Series of nodes.
+    is_plain_file = option.takes == "file" and not option.python_type
+    if is_plain_file or ("TableLike" in option.python_type and is_table(given)):
+        return as_input(given)
+    return option.read(given)
+
+
+def _is_lazy(given: object) -> bool:
+    """As the paths that `glob` gives."""
+    return (hasattr(given, "__next__") or isinstance(given, set)) and not is_table(given)
+
+
+@cache
+def functions() -> dict[str, Function]:
+    found: dict[str, Function] = {}
+    for operation in (each for each in operations().values() if each.python):
+        name, _, parameters = operation.python.removesuffix(")").partition("(")
+        function = found.setdefault(name, Function(name, parameters.split(", ")))
+        function.by_kind[operation.name.split()[-1]] = operation
+    summary = "Fit curves to a table of tests, or to a stored series."
+    found["fit"] = replace(found["fit"], summary=summary)
+    found["node_lives"] = Function(
+        "node_lives",
+        ["material", "loading", "nodes"],
+        {kind: found[f"{kind}_life"].usual for kind in ("stress", "strain")},
+        "Predict a life for each node: from a table, or from its MPa for one unit of the loading.",
+        options_of(NodeOptions),
+    )
+    return found
+
+
+@cache
+def public_function(name: str) -> Callable[..., Any]:
+    if name == "open_catalogue":
+        call: Any = speaking_python(look_up("workflows.opening:open_catalogue"))
+    else:
+        function = functions()[name]
+
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            return function(arguments, keywords)
+
+        call.__signature__, call.__doc__ = function.signature, function.docstring
+    call.__name__, call.__qualname__, call.__module__ = name, name, "fatiguedb"
+    return call

@@ -1,0 +1,47 @@
+"""A result as a document, a figure or a report."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fatiguedb.core.errors import FatigueError, choose
+from fatiguedb.core.lookup import look_up
+from fatiguedb.core.results import Result
+from fatiguedb.report.display import Display
+from fatiguedb.report.document import Document
+from fatiguedb.report.files import REPORT_SUFFIXES, require_writable, write_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DISPLAYS = {"si": Display(), "us": Display(us=True)}
+
+
+def document_of(result: Result, display: Display) -> Document:
+    if not result._view:
+        raise FatigueError(
+            f"{type(result).__name__} is only a table: use its to_frame(). The results of "
+            "fatiguedb.count, matrix, fit and the lives have plots and reports."
+        )
+    return look_up(result._view)(result, display)
+
+
+def figure_of(result: Result, units: str) -> "Figure":
+    from fatiguedb.report.figures import figure
+
+    document = document_of(result, choose(DISPLAYS, units, "units"))
+    if not (panels := document.panels()):
+        raise FatigueError("This result has no curve to draw. Use its report() or to_frame().")
+    return figure(panels, document.title)
+
+
+def report_of(result: Result, file: str | PathLike[str] | None, units: str) -> Path | str:
+    from fatiguedb.report.page import page
+
+    if file is not None:
+        require_writable(file := Path(file).expanduser(), "file", REPORT_SUFFIXES)
+    html = page(document_of(result, choose(DISPLAYS, units, "units")))
+    if file is None:
+        return html
+    write_file(file, html.encode(errors="replace"))
+    return file

@@ -1,0 +1,274 @@
+"""A job's kind of life and its options, from the many ways in which people write them."""
+
+import json
+import re
+import shlex
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+
+from fatiguedb.core.errors import FatigueError, did_you_mean, shortened
+from fatiguedb.core.properties import PROPERTIES
+from fatiguedb.core.units import QUANTITY
+from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
+from fatiguedb.life.notch_rules import NOTCH_RULES
+from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
+from fatiguedb.life.strain_damage import STRAIN_RULES
+from fatiguedb.readers.jobs import LABEL, is_quantity, job_vocabulary, with_unit
+from fatiguedb.spec.lives import LIFE_KINDS
+from fatiguedb.spec.option import REPEATABLE, options_of
+from fitting.growth_laws import GROWTH_LAWS
+
+Cells = Iterable[tuple[str, str]]
+
+AMPLITUDE_OF = {"range": "amplitude", "strain_range": "strain_amplitude"}
+
+
+CYCLE_NAMES = (*AMPLITUDE_OF, "ratio", "unit")
+
+
+SIZES = (*AMPLITUDE_OF, *AMPLITUDE_OF.values(), "mean", "max", "min", "peak", "loading")
+OPTIONS = {name: options_of(kind.options, "batch") for name, kind in LIFE_KINDS.items()}
+DECLARED = [each for options in OPTIONS.values() for each in options.values()]
+NAMES = [*dict.fromkeys(each.public for each in DECLARED)]
+# `loading` is a file that may be a history, blocks or a PSD.
+FILES = ("loading", *dict.fromkeys(each.public for each in DECLARED if each.takes == "file"))
+LISTS = {each.public for each in DECLARED if each.takes in REPEATABLE and each.takes != "numbers"}
+CHOICES = {each.public for each in DECLARED if each.choices and not each.is_open}
+# Their cells are no single number, whatever they look like.
+TEXTS = (
+    *(*FILES, *LISTS, "kind", "options", "sheet", "skip_rows", "encoding", "versus", "unit"),
+    *("calibration", "levels", "shares", "breakpoints"),
+)
+SPELLINGS = {
+    LABEL: "name, id, job, jobs, case, load case, run, no, nr, number, index, unnamed 0, title, "
+    "part, component, location, node, tag, note, notes, comment, comments, remark, remarks, "
+    "description, job id, job name, case id",
+    "kind": "life, type, analysis, approach, command, life kind, kind of life, life type",
+    "loading": "load, loads, file, input, path, loading file, load file, file name",
+    "options": "option, args, arguments, flags, settings, parameters",
+    "range": "stress range, load range, delta sigma, delta s",
+    "strain_range": "delta eps",
+    "ratio": "r, r ratio, stress ratio, load ratio, strain ratio",
+    "unit": "units",
+} | {
+    each.public: ", ".join(filter(None, (each.headers, *each.also)))
+    for each in DECLARED
+    if each.headers or each.also
+}
+JOBS = job_vocabulary(
+    [*NAMES, *CYCLE_NAMES, "kind", "loading", "options", "versus", *PROPERTIES], TEXTS, SPELLINGS
+)
+KIND_WORDS = {
+    **{kind: kind for kind in LIFE_KINDS},
+    **{re.sub(r"\W|life", "", each.title.lower()): kind for kind, each in LIFE_KINDS.items()},
+    **{word: kind for kind, each in LIFE_KINDS.items() for word in each.words.split()},
+}
+# The option that each word of a method sets.
+METHOD_WORDS = {
+    **dict.fromkeys((*MEAN_STRESS_RULES, *STRAIN_RULES), "mean_stress"),
+    **dict.fromkeys(NOTCH_RULES, "notch_rule"),
+    **dict.fromkeys(GROWTH_LAWS, "law"),
+    "rainflow": "counting",
+    "all": "method",
+}
+IDLE_WORDS = ("miner", "palmgren-miner", "method", "rule", "law", "with", "and")
+NEXT_PAIR = re.compile(r"\s*,\s*(?=[^\W\d][\w -]*=)")
+NEXT_WORD = re.compile(r"\s+(?=[^\W\d][\w-]*\s*=)")
+
+
+def job_options(cells: Cells) -> tuple[str, dict[str, str]]:
+    """
+    >>> job_options([("method", "Strain-life"), ("loading", "0.4%"), ("options", "uts=80ksi")])
+    ('strain', {'loading': '0.4%', 'set': 'uts=80ksi'})
+    """
+    given: dict[str, str] = {}
+    for name, text in _spelled_out(cells):
+        if name in given and name in LISTS:
+            given[name] += f";{text}"
+        elif given.setdefault(name, text) != text:
+            raise FatigueError(
+                f"{name} is given twice, as {shortened(given[name])} and {shortened(text)}. "
+                "Leave one out."
+            )
+    if "versus" in given:
+        raise FatigueError("A job gives one life. In place of versus, give each material a row.")
+    given = as_life_options(given)
+    kind = given.pop("kind", None) or _only_kind(given)
+    if strays := [name for name in given if name not in (*OPTIONS[kind], "loading")]:
+        raise FatigueError(f"A {kind} life takes no {strays[0]}. Leave it out of this row.")
+    return kind, given
+
+
+def _spelled_out(cells: Cells) -> Iterator[tuple[str, str]]:
+    for name, text in cells:
+        if text.casefold() == "none" and name not in CHOICES:
+            continue
+        if name in ("options", "loading", "kind", "method"):
+            lead, more = _options_in(text, has_lead=name != "options")
+            yield from _lead(name, lead) if lead else ()
+            yield from _spelled_out(more)
+        elif name in PROPERTIES:
+            yield "set", f"{name}={text}"
+        elif name in ("set", "factor"):
+            yield name, ";".join(_pieces(text))
+        elif name == "mean_stress" and is_quantity(text):
+            yield "mean", text
+        else:
+            yield name, text.lower() if name in CHOICES and not is_quantity(text) else text
+
+
+def _lead(name: str, text: str) -> Iterator[tuple[str, str]]:
+    """A method may name a kind of life, or its rules."""
+    if name == "loading":
+        yield name, text
+        return
+    whole = unicodedata.normalize("NFKC", text).lower()
+    words = [whole] if _kind(whole) else re.findall(r"[^\s,/+:()]+", whole.replace("life ", ""))
+    for word in words:
+        if kind := _kind(word):
+            yield "kind", kind
+        elif word in METHOD_WORDS:
+            yield METHOD_WORDS[word], word
+        elif word in SPECTRAL_METHODS:
+            yield from (("kind", "spectral"), ("method", word))
+        elif word.isdecimal():
+            yield "method", word
+        elif word not in IDLE_WORDS:
+            hint = did_you_mean(word, [*LIFE_KINDS, *SPECTRAL_METHODS, *METHOD_WORDS])
+            raise FatigueError(
+                f"{shortened(text)} is no kind of life, and no method of one."
+                + (hint or f" Use one of {', '.join(LIFE_KINDS)}.")
+            )
+
+
+def _kind(text: str) -> str | None:
+    return KIND_WORDS.get(re.sub(r"[\W_]|life", "", text))
+
+
+def _only_kind(given: dict[str, str]) -> str:
+    """A spectral or a total life is meant only where no plainer one takes the options."""
+    kinds = [kind for kind in OPTIONS if set(given) <= {*OPTIONS[kind], "loading"}]
+    if rule := given.get("mean_stress"):
+        kinds = [kind for kind in kinds if rule in OPTIONS[kind]["mean_stress"].names] or kinds
+    kinds = [kind for kind in kinds if kind not in ("spectral", "total")] or kinds
+    if len(kinds) != 1:
+        raise FatigueError(
+            f"Say which life this is, in a column `kind`: {', '.join(kinds or LIFE_KINDS)}."
+        )
+    return kinds[0]
+
+
+def _options_in(text: str, has_lead: bool) -> tuple[str, list[tuple[str, str]]]:
+    """What stands before the options, and they. One with no value is a flag.
+
+    >>> _options_in("road.csv --column 2 --min=-5 --log-log", has_lead=True)
+    ('road.csv', [('column', '2'), ('min', '-5'), ('log_log', 'true')])
+    >>> _options_in("Kf = 2, mean stress=swt; levels=1,2", has_lead=False)
+    ('', [('kf', '2'), ('mean_stress', 'swt'), ('levels', '1,2')])
+    """
+    if text.startswith("{"):
+        return "", [_named(*each) for each in _json_pairs(text)]
+    lead, *options = re.split(r"(?:^|[\s;,]+)(?:--|[–—]-?)(?=[^\W\d])", text)
+    pieces = [re.split(r"\s*=\s*|\s+", _unquoted(each), maxsplit=1) for each in options]
+    first, *others = _pieces(lead) or [""]
+    if has_lead and not ("=" in first and _name(first.partition("=")[0])):
+        lead = first.strip("\"'") if others else lead.strip("\"'")
+    else:
+        lead, others = "", [first, *others]
+    pieces[:0] = (re.split(r"\s*[=:]\s*", each, maxsplit=1) for each in others if each)
+    return lead, [_named(*each) for each in pieces]
+
+
+def _pieces(text: str) -> list[str]:
+    pieces = [each.strip() for part in text.split(";") for each in NEXT_PAIR.split(part)]
+    return [
+        each
+        for piece in pieces
+        for each in (NEXT_WORD.split(piece) if piece.count("=") > 1 else [piece])
+        if each
+    ]
+
+
+def _unquoted(text: str) -> str:
+    with suppress(ValueError):
+        return (
+            " ".join(shlex.split(text.replace("\\", "\\\\"))) if re.search("['\"]", text) else text
+        )
+    return text
+
+
+def _json_pairs(text: str) -> Iterator[tuple[str, str]]:
+    try:
+        options = json.loads(text)
+    except (ValueError, RecursionError):
+        raise FatigueError(f"{shortened(text)} is not JSON. Write it as kf=2; scale=3.") from None
+    for name, value in options.items():
+        if isinstance(value, dict):
+            value = ";".join(f"{key}={each}" for key, each in value.items())
+        elif isinstance(value, list):
+            value = (";" if name in LISTS else ",").join(map(str, value))
+        if value is not None:
+            yield name, str(value)
+
+
+@cache
+def _name(written: str) -> tuple[str, str | None] | None:
+    heading = JOBS.read(written)
+    if heading is None or heading.field in (LABEL, "options"):
+        return None
+    return heading.field.partition(":")[0], heading.unit
+
+
+def _named(written: str, value: str | None = None) -> tuple[str, str]:
+    if not (found := _name(written)):
+        hint = did_you_mean(written.replace("-", "_"), NAMES) or " Write each as kf=2 or --kf 2."
+        raise FatigueError(f"There is no option {shortened(written)}.{hint}")
+    name, unit = found
+    is_flag = any(each.public == name and each.takes == "flag" for each in DECLARED)
+    if not value and not is_flag:
+        raise FatigueError(f"{name} has no value. Write it as {name}=VALUE.")
+    return name, with_unit((value or "true").strip("\"'"), unit)
+
+
+def as_life_options(cycle: dict[str, str]) -> dict[str, str]:
+    """
+    >>> as_life_options({"range": "90ksi", "ratio": "0.1"})
+    {'amplitude': '45ksi', 'mean': '55ksi'}
+    >>> as_life_options({"max": "300", "ratio": "-0.5"})
+    {'max': '300', 'min': '-150'}
+    """
+    given = _with_their_unit(dict(cycle))
+    for name, amplitude in AMPLITUDE_OF.items():
+        if name in given:
+            if amplitude in given:
+                raise FatigueError(f"Give {name} or {amplitude}, not both.")
+            given[amplitude] = _times(0.5, name, given.pop(name))
+    if "ratio" not in given:
+        return given
+    match = QUANTITY.fullmatch(text := given.pop("ratio"))
+    if not match or match[2] or (ratio := float(match[1])) == 1:
+        raise FatigueError(f"The ratio is {shortened(text)}: give the minimum over the maximum.")
+    sizes = [name for name in (*AMPLITUDE_OF.values(), "max", "min", "mean") if name in given]
+    if sizes == ["max"]:
+        return given | {"min": _times(ratio, "max", given["max"])}
+    if len(sizes) == 1 and (size := sizes[0]) in AMPLITUDE_OF.values():
+        return given | {"mean": _times((1 + ratio) / (1 - ratio), size, given[size])}
+    raise FatigueError("A ratio goes with one amplitude, range or max, and with no mean or min.")
+
+
+def _with_their_unit(given: dict[str, str]) -> dict[str, str]:
+    if not (unit := given.pop("unit", None)):
+        return given
+    if not (sizes := [name for name in SIZES if is_quantity(given.get(name, ""))]):
+        raise FatigueError(
+            f"The unit {shortened(unit)} has no number here. For a file, give a scale, as 1ksi."
+        )
+    return given | {name: with_unit(given[name], unit) for name in sizes}
+
+
+def _times(factor: float, name: str, text: str) -> str:
+    if not (match := QUANTITY.fullmatch(text)):
+        raise FatigueError(f"{name} is {shortened(text)}: give a number, as 200 or 30ksi.")
+    return f"{factor * float(match[1]):.12g}{' ' * match[2][:1].isdigit()}{match[2]}"

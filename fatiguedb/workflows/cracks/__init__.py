@@ -1,1 +1,0 @@
-"""The lives of cracked parts."""

@@ -1,0 +1,358 @@
+"""Fit crack growth laws to a table of lengths or of rates, and save one."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from fatiguedb.catalogue.handle import Catalogue
+from fatiguedb.catalogue.identity import split_id
+from fatiguedb.catalogue.materials import find_material
+from fatiguedb.catalogue.sets import add_set, set_id, source_of_set
+from fatiguedb.core.audit import audit
+from fatiguedb.core.errors import FatigueError, choose, some
+from fatiguedb.core.properties import parse_properties
+from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source
+from fatiguedb.core.results import Columns, Result, to_plain
+from fatiguedb.core.units import parse_quantity
+from fatiguedb.core.version import VERSION
+from fatiguedb.readers.cracks import GrowthTable, read_growth
+from fatiguedb.readers.table import ColumnReading
+from fatiguedb.spec.fits import FitCrackGrowth, RateOptions
+from fatiguedb.spec.option import options_of, stated_options
+from fatiguedb.spec.reading import ReadOptions, StatedConditions
+from fatiguedb.spec.wording import speaking_python
+from fatiguedb.workflows.fits.fitted import about_saved, about_unsaved, method_to_save
+from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
+from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
+from fatiguedb.workflows.lives.constants import Constants
+from fatiguedb.workflows.lives.crack_constants import KIND, about_units
+from fatiguedb.workflows.lives.crack_shapes import with_factors
+from fatiguedb.workflows.opening import Opener, open_catalogue
+from fitting.growth_fits import SAME_RATIO, GrowthFit, fit_growth, recommend_law
+from fitting.growth_laws import GROWTH_LAWS
+from fitting.messages import FitError, Notice
+
+TEST_DOUBTS = DOUBTS | {
+    "half-length-assumed": "a length was assumed to be half of a centre crack",
+    "length-halved": "the length of a crack with one tip was halved",
+    "range-assumed": "ΔK at a negative R was assumed to be Kmax",
+    "ratio-unknown": "the stress ratio of its tests is not known",
+}
+GROWTH_DOUBTS = TEST_DOUBTS | {
+    "lack-of-fit": "its rates bend away from this law",
+    "life-not-reproduced": "it does not give back the lives of its own tests",
+    "ratios-pooled": "it is one line through rates that depend on the stress ratio",
+    "slope-uncertain": "its specimens leave m undetermined",
+    "specimens-differ": "its specimens' rates lie far apart",
+}
+# A fit may miss the cycles that its own tests took by this factor without a warning.
+SAME_LIFE = 1.2
+OUTSIDE_RANGE = "outside the stated range of ΔK"
+
+
+@dataclass(frozen=True)
+class SpecimenFit:
+    """Paris's law through one specimen's rates alone, where they fix it."""
+
+    specimen: str
+    used: int
+    left_out: int
+    paris_C: float | None
+    paris_m: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedGrowth(Result):
+    """`left_out` counts the rates that were not fitted, by reason."""
+
+    kind: str = KIND
+    subject: str
+    fits: dict[str, GrowthFit]
+    recommended: str | None
+    reason: str
+    saved: str | None = None
+    options: dict[str, Any]
+    yield_strength: float | None
+    specimens: tuple[SpecimenFit, ...]
+    left_out: dict[str, int]
+    rates: Rates
+    source: Source
+    columns: tuple[ColumnReading, ...]
+    warnings: tuple[Notice, ...]
+    read: GrowthTable | None = field(repr=False)
+    _view = "report.views.growth_fits:growth_fit_view"
+
+    @speaking_python
+    def save(
+        self, material: str, *, catalogue: Catalogue | None = None, source: str | None = None
+    ) -> "FittedGrowth":
+        """Store the recommended law as a draft, with its rates. Its ID is then `saved`."""
+        cited = replace(self.source, citation=source or self.source.citation)
+        return _saved(catalogue or open_catalogue(), replace(self, source=cited), material)
+
+    def _as_material(self) -> GrowthFit:
+        if self.recommended is None:
+            raise FatigueError(f"This gives no life. {self.reason}")
+        return self.fits[self.recommended]
+
+    def _rows(self) -> object:
+        return [{"method": n, "valid": fit.valid, **fit.values} for n, fit in self.fits.items()]
+
+    def _is_success(self) -> bool:
+        return self.recommended is not None
+
+    def _whole_table(self) -> Columns | Iterable[Columns]:
+        return self.rates
+
+
+def fit_growth_table(open_catalogue: Opener, options: FitCrackGrowth) -> FittedGrowth:
+    """Fit the growth laws to a file, or to the rates that a saved fit kept."""
+    require_key_to_save(options.save, options.material)
+    options, entered = with_factors(options), _entered(options)
+    tests = growth_tests(open_catalogue, options, entered.get("yield_strength"))
+    rates = tests.rates
+    _narrow(rates, options)
+    left_out = dict(Counter(rates.left_out[~rates.is_used]))
+    fits, skipped = _fits(rates, options.law, entered.get("forman_Kc"), left_out)
+    choice = recommend_law(fits)
+    fitted = FittedGrowth(
+        subject=tests.subject,
+        fits=fits,
+        recommended=choice.method,
+        reason=choice.reason,
+        options=to_plain(options) | {"conditions": to_plain(tests.conditions)},
+        yield_strength=tests.yield_strength,
+        specimens=tuple(_by_specimen(rates)),
+        left_out=left_out,
+        rates=rates,
+        source=tests.source,
+        columns=tests.read.table.readings if tests.read else (),
+        warnings=(
+            *tests.notices,
+            *_about_left_out(left_out, options),
+            *skipped,
+            *(_about_fit(fits[choice.method], rates) if choice.method else ()),
+        ),
+        read=tests.read,
+    )
+    return _saved(open_catalogue(), fitted, options.material or "") if options.save else fitted
+
+
+def _entered(options: FitCrackGrowth) -> dict[str, float]:
+    entered = parse_properties(options.entered)
+    useful = {"yield_strength", *(["forman_Kc"] if options.law in (None, "forman") else [])}
+    for name, value in entered.items():
+        if name not in useful or value <= 0:
+            raise FatigueError(
+                f"--set {name}: this fit takes only {' and '.join(sorted(useful))}, above zero."
+            )
+    return entered
+
+
+def _narrow(rates: Rates, options: FitCrackGrowth) -> None:
+    """Leave out what the user does not want fitted."""
+    for label, reason in options.exclude.items():
+        if not reason.strip():
+            raise FatigueError(f"--exclude: say why, as '{label}=crack left its plane'.")
+        if label not in rates.specimen:
+            known = some(dict.fromkeys(rates.specimen.tolist()), 12)
+            raise FatigueError(f"--exclude: there is no specimen {label!r}. Give one of {known}.")
+        rates.leave_out(rates.specimen == label, f"specimen {label}: {reason}")
+    low, high = (
+        default if given is None else parse_quantity(given, "intensity", option)
+        for option, given, default in (
+            ("--delta-K-min", options.delta_K_min, 0.0),
+            ("--delta-K-max", options.delta_K_max, np.inf),
+        )
+    )
+    is_inside = (low <= rates.delta_K) & (rates.delta_K <= high)
+    if not is_inside.any() and rates.is_used.any():
+        raise FatigueError(
+            f"No rate has a ΔK from {low:.4g} to {high:.4g} MPa√m: they run from "
+            f"{rates.delta_K.min():.4g} to {rates.delta_K.max():.4g}. Widen the range."
+        )
+    rates.leave_out(~is_inside, OUTSIDE_RANGE)
+
+
+def _fits(
+    rates: Rates, law: str | None, Kc: float | None, left_out: Mapping[str, int]
+) -> tuple[dict[str, GrowthFit], list[Notice]]:
+    """A law that the tests cannot support is passed over, unless it was asked for."""
+    if law is not None:
+        choose(GROWTH_LAWS, law, "growth law")
+    used, fits, skipped = rates.is_used, {}, []
+    ratios = None if rates.stress_ratio is None else rates.stress_ratio[used]
+    for name in [law] if law else GROWTH_LAWS:
+        try:
+            fits[name] = fit_growth(
+                rates.delta_K[used],
+                rates.rate[used],
+                ratios,
+                law=name,
+                specimen=rates.specimen[used],
+                Kc=Kc,
+            )
+        except FitError as error:
+            if not fits or (Kc and name == "forman"):
+                raise FatigueError(f"{error} {left_out_text(left_out)}".strip()) from None
+            skipped.append(Notice("law-not-fitted", f"Not fitted: {name}. {error}"))
+    return fits, skipped
+
+
+def left_out_text(left_out: Mapping[str, int]) -> str:
+    counts = "; ".join(f"{count:,} ({reason})" for reason, count in left_out.items())
+    return f"Rates left out: {counts}." if counts else ""
+
+
+def _about_left_out(left_out: Mapping[str, int], options: FitCrackGrowth) -> Iterator[Notice]:
+    asked = (OUTSIDE_RANGE, "specimen ")
+    if unasked := {why: count for why, count in left_out.items() if not why.startswith(asked)}:
+        yield Notice("rates-left-out", left_out_text(unasked))
+    if not options.save:
+        yield from about_unsaved(options.material)
+
+
+def _about_fit(fit: GrowthFit, rates: Rates) -> Iterator[Notice]:
+    yield from audit(fit.values)
+    yield from about_units(fit.method, fit.values)
+    if rates.cycles is None:
+        return
+    # A fit of logarithms is too slow where noise makes some rates nearly zero.
+    ratio = np.average(10**fit.residuals, weights=rates.cycles[rates.is_used])
+    if not 1 / SAME_LIFE <= ratio <= SAME_LIFE:
+        message = (
+            f"This law takes {ratio:.3g} times the cycles that the tests took, for the same "
+            "growth. If the readings are noisy, use --rates polynomial; else narrow the range."
+        )
+        yield Notice("life-not-reproduced", message)
+
+
+def _by_specimen(rates: Rates) -> Iterator[SpecimenFit]:
+    is_used = rates.is_used
+    for label in dict.fromkeys(rates.specimen.tolist()):
+        own = rates.specimen == label
+        try:
+            values = fit_growth(rates.delta_K[own & is_used], rates.rate[own & is_used]).constants
+        except FitError:
+            values = {}
+        used = int(is_used[own].sum())
+        yield SpecimenFit(
+            label, used, int(own.sum()) - used, values.get("paris_C"), values.get("paris_m")
+        )
+
+
+def _saved(catalogue: Catalogue, fitted: FittedGrowth, key: str) -> FittedGrowth:
+    fit, rates = fitted.fits[method_to_save(fitted.recommended, fitted.reason)], fitted.rates
+    conditions, doubts = (
+        Conditions(**fitted.options["conditions"]),
+        (*fitted.warnings, *fit.warnings),
+    )
+    if (
+        rates.stress_ratio is not None
+        and np.ptp(ratios := rates.stress_ratio[rates.is_used]) < SAME_RATIO
+    ):
+        conditions = replace(conditions, stress_ratio=round(float(ratios.mean()), 3))
+    new = NewSet(
+        kind=KIND,
+        origin="fitted",
+        values=fit.constants,
+        conditions=conditions,
+        caution="; ".join(GROWTH_DOUBTS[n.code] for n in doubts if n.code in GROWTH_DOUBTS) or None,
+        fit={
+            **to_plain(fit),
+            "specimens": to_plain(fitted.specimens),
+            "rates": rates.to_dict(),
+            "options": fitted.options,
+            "yield_strength": fitted.yield_strength,
+            "version": VERSION,
+        },
+    )
+    with catalogue.writing() as session:
+        material, notices = material_for_tests(session, key)
+        row, is_new = add_set(session, material, new, fitted.source)
+    saved = set_id(material.key, row.kind, row.number)
+    notices += about_saved(saved, is_new)
+    earlier = (each for each in fitted.warnings if each.code != "not-saved")
+    return replace(fitted, saved=saved, warnings=(*earlier, *notices))
+
+
+@dataclass(frozen=True)
+class GrowthTests:
+    """`yield_strength` is that of the size check. `read` is the table, if there is one."""
+
+    subject: str
+    rates: Rates
+    source: Source
+    conditions: Conditions
+    yield_strength: float | None
+    notices: list[Notice]
+    read: GrowthTable | None = None
+
+
+def growth_tests(
+    open_catalogue: Opener, options: FitCrackGrowth, strength: float | None
+) -> GrowthTests:
+    file, conditions = options.file, options.conditions.parsed
+    if isinstance(file, str) and split_id(file):
+        return _of_set(file, options, strength, open_catalogue())
+    ratio = conditions.stress_ratio
+    if ratio is not None and ratio >= 1:
+        raise FatigueError(f"--stress-ratio is {ratio:g}: give minimum over maximum, below 1.")
+    read = read_growth(file, options.reading, ratio)
+    if ratio is not None and not np.allclose(
+        read.columns.get("stress_ratio", ratio), ratio, 0, 0.01
+    ):
+        raise FatigueError("The table has other stress ratios than --stress-ratio. Leave it out.")
+    if "rate" not in read.columns:
+        strength = strength or _yield_strength(options.material, open_catalogue)
+        rates, notices = rates_from_lengths(read, options, ratio, strength)
+    elif strength:
+        raise FatigueError("--set yield_strength: rates have no size to check. Leave it out.")
+    else:
+        rates, notices = rates_as_given(read, options, ratio)
+    held, notices = read.table.file, [*read.table.notices, *notices]
+    source = Source(options.source, file_name=held.name, sha256=held.sha256)
+    return GrowthTests(held.name, rates, source, conditions, strength, notices, read)
+
+
+def _of_set(
+    id: str, options: FitCrackGrowth, strength: float | None, catalogue: Catalogue
+) -> GrowthTests:
+    """Rates outside the earlier range of ΔK come back. Those left out for a cause stay out."""
+    with catalogue.reading() as session:
+        stored = catalogue.load_set(session, id)[1]
+        if not (stored.fit and "rates" in stored.fit):
+            raise FatigueError(f"{stored.id} keeps no rates. Name a saved fit, or give a file.")
+        source = source_of_set(session, stored.id)
+    of_file = {*options_of(RateOptions), *options_of(ReadOptions), *options_of(StatedConditions)}
+    if strength or options.source or of_file.intersection(stated_options(options)):
+        raise FatigueError(
+            "Stored rates never change, so they take no options that describe the tests. Give "
+            "those with the file itself."
+        )
+    kept = stored.fit["rates"]
+    columns: dict[str, Any] = {
+        each.name: None if kept.get(each.name) is None else np.array(kept[each.name])
+        for each in fields(Rates)
+    }
+    rates = Rates(**columns | {"left_out": columns["left_out"].astype(object)})
+    rates.left_out[rates.left_out == OUTSIDE_RANGE] = ""
+    doubts = [
+        Notice(code, f"{stored.id}: {text}.")
+        for code, text in TEST_DOUBTS.items()
+        if text in (stored.caution or "")
+    ]
+    strength = stored.fit.get("yield_strength")
+    return GrowthTests(stored.id, rates, source, stored.conditions, strength, doubts)
+
+
+def _yield_strength(key: str | None, open_catalogue: Opener) -> float | None:
+    if not key:
+        return None
+    with open_catalogue().reading() as session:
+        if find_material(session, key) is None:
+            return None
+    return Constants(open_catalogue().material(key)).peek("yield_strength", "monotonic")

@@ -1,0 +1,215 @@
+"""What a row of a property table holds: its sets, and the material that they belong to."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import TypeVar
+
+from sqlmodel import Session, col, or_, select
+
+from fatiguedb.catalogue.identity import fingerprint, key_of
+from fatiguedb.catalogue.materials import add_aliases, add_material, find_material
+from fatiguedb.catalogue.sets import load_sets
+from fatiguedb.catalogue.tables import AliasRow, MaterialRow, SetRow
+from fatiguedb.core.families import family_of
+from fatiguedb.core.plausibility import has_impossible_modulus
+from fatiguedb.core.properties import KINDS
+from fatiguedb.core.records import NewSet, PropertySet
+from fatiguedb.readers.property_rows import PropertyRow
+from fitting.consistency import Consistency, check_consistency
+from fitting.messages import Notice
+from fitting.sn_forms import basquin_on_cycles
+
+# The kinds share these, so none of them says which kind a row holds.
+SHARED = {"E", "sigma_f", "b", "scatter"}
+LONGEST_CONDITION_IN_KEY = 24
+WORDS_IN_A_QUERY = 2000
+Identity = tuple[str, str, float | None]
+Item = TypeVar("Item")
+
+
+def sets_in(row: PropertyRow, origin: str) -> list[NewSet]:
+    values = row.values
+    kinds = [kind for kind, names in KINDS.items() if set(names) & set(values) - SHARED]
+    is_basquin = "strain-life" not in kinds and bool({"sigma_f", "b"} & set(values))
+    if is_basquin and "stress-life" not in kinds:
+        kinds.append("stress-life")
+    sets = []
+    for kind in kinds or ["monotonic" if "E" in values else "stress-life"]:
+        own = {name: values[name] for name in KINDS[kind] if name in values}
+        if kind == "stress-life" and not is_basquin:
+            own = {name: value for name, value in own.items() if name not in ("sigma_f", "b")}
+        elif kind == "stress-life" and "sigma_f" in own and -1 < own.get("b", -1) < 1:
+            own = basquin_on_cycles(own["sigma_f"], own["b"]) | own
+        new = NewSet(
+            kind=kind,
+            origin=origin,
+            values=own,
+            given={name: row.given[name] for name in own if name in row.given},
+            conditions=row.conditions,
+            valid_range=row.valid_range,
+            note=row.texts["note"],
+            caution=row.texts["caution"],
+        )
+        sets.append(with_verdict(new))
+    if "E" in values and not any("E" in each.values for each in sets):
+        sets += sets_in(replace(row, values={"E": values["E"]}), origin)
+    return sets
+
+
+def with_verdict(new: NewSet) -> NewSet:
+    found = consistency_of(new)
+    return replace(new, verdict=found.verdict, spread=found.spread) if found else new
+
+
+def consistency_of(new: NewSet) -> Consistency | None:
+    if new.kind != "strain-life":
+        return None
+    found = check_consistency(**new.values)
+    if found.verdict != "invalid" and has_impossible_modulus(new.values):
+        message = "With that E these constants make no metal's curve. Check it against the source."
+        return Consistency("invalid", findings=(Notice("invalid", message, "E"),))
+    return found
+
+
+class RowMaterials:
+    """A row's `key` decides. Without one, a material is a name in a condition and at a hardness.
+
+    What the catalogue has under the table's names is read once: `stored` holds those sets.
+    """
+
+    def __init__(self, session: Session, rows: Sequence[PropertyRow]) -> None:
+        self.session = session
+        self.added: list[str] = []
+        self._settled: dict[Identity, MaterialRow] = {}
+        self._taken: set[str] = set()
+        self._suffixes: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
+        self._variants: dict[str, set[Identity]] = defaultdict(set)
+        for row in rows:
+            self._variants[key_of(row.name)].add(_identity(row))
+        words = {*self._variants, *(key_of(row.texts["key"] or "") for row in rows)}
+        self._called = _materials_called(session, sorted(words))
+        ids = sorted({material.id for material in self._called.values()})
+        self.stored = [
+            each
+            for some in _batches(ids)
+            for each in load_sets(session, col(SetRow.material_id).in_(some))
+        ]
+        self._holders = _holders(self._called, self.stored)
+
+    def known(self, row: PropertyRow, sets: Sequence[NewSet]) -> MaterialRow | None:
+        """The material of the catalogue that a row plainly means. Nothing is added."""
+        if key := row.texts["key"]:
+            return self._called.get(key_of(key))
+        return self._holding(row, sets) or self._settled.get(_identity(row)) or self._namesake(row)
+
+    def material_of(self, row: PropertyRow, sets: Sequence[NewSet]) -> MaterialRow:
+        key = row.texts["key"]
+        material = self.known(row, sets) or (self._add(key, row) if key else self._by_name(row))
+        if not key:
+            self._settled.setdefault(_identity(row), material)
+            self._taken.add(material.key)
+        material.family = material.family or row.texts["family"]
+        aliases = [*filter(None, map(key_of, (row.texts["aliases"] or "").split(";")))]
+        add_aliases(self.session, material, aliases)
+        self._called |= dict.fromkeys(aliases, material)
+        return material
+
+    def _holding(self, row: PropertyRow, sets: Sequence[NewSet]) -> MaterialRow | None:
+        """The material that has this row already."""
+        name = key_of(row.name)
+        holders = (self._holders.get((name, _content(new)), {}) for new in sets)
+        fewest, *others = sorted(holders, key=len)
+        for key, material in fewest.items():
+            if _agrees(material, row) and all(key in each for each in others):
+                return material
+        return None
+
+    def _namesake(self, row: PropertyRow) -> MaterialRow | None:
+        name = key_of(row.name)
+        known = self._called.get(name)
+        return known if known and len(self._variants[name]) == 1 and _agrees(known, row) else None
+
+    def _by_name(self, row: PropertyRow) -> MaterialRow:
+        name, condition, hardness = _identity(row)
+        if len(self._variants[name]) == 1 and name not in self._called:
+            return self._add(row.name, row)
+        if len(condition) > LONGEST_CONDITION_IN_KEY:
+            condition = condition[: LONGEST_CONDITION_IN_KEY + 1].rpartition("-")[0]
+        stem = key_of(f"{name} {condition} {'' if hardness is None else f'{hardness:g}hb'}")
+        for number in self._suffixes[stem]:
+            key = stem if number == 1 else f"{stem}-{number}"
+            known = find_material(self.session, key)
+            if known is None:
+                return self._add(key, row)
+            if _condition(known) == _identity(row)[1] and known.key not in self._taken:
+                return known
+        raise AssertionError("unreachable")
+
+    def _add(self, key: str, row: PropertyRow) -> MaterialRow:
+        family, condition = row.texts["family"], row.texts["condition"]
+        material = add_material(self.session, key, row.name, family, condition)
+        self.added.append(material.key)
+        self._called[material.key] = material
+        return material
+
+
+def family_in(row: PropertyRow, material: MaterialRow | None) -> str | None:
+    own = family_of(row.texts["family"], row.name, row.texts["condition"])
+    if own or material is None:
+        return own
+    return family_of(material.family, material.name, material.condition)
+
+
+def row_identity(row: PropertyRow) -> str:
+    """Equal for the rows of one material, and never a key of the catalogue."""
+    return repr(key_of(row.texts["key"] or "") or _identity(row))
+
+
+def _materials_called(session: Session, words: Sequence[str]) -> dict[str, MaterialRow]:
+    """By key and alias, the materials that have one of these words as their key, alias or name."""
+    called: dict[str, MaterialRow] = {}
+    for some in _batches(words):
+        is_named = or_(col(MaterialRow.key).in_(some), col(MaterialRow.name_key).in_(some))
+        called |= {each.key: each for each in session.exec(select(MaterialRow).where(is_named))}
+        aliased = select(AliasRow.alias, MaterialRow).join(MaterialRow)
+        for alias, material in session.exec(aliased.where(col(AliasRow.alias).in_(some))):
+            called |= {alias: material, material.key: material}
+    return called
+
+
+def _holders(
+    called: dict[str, MaterialRow], stored: Sequence[PropertySet]
+) -> dict[tuple[str, str], dict[str, MaterialRow]]:
+    """By a word for it and the content of a set, each material that has that set."""
+    words: dict[str, set[str]] = defaultdict(set)
+    for word, material in called.items():
+        words[material.key] |= {word, material.name_key}
+    holders: dict[tuple[str, str], dict[str, MaterialRow]] = defaultdict(dict)
+    for each in stored:
+        content = _content(each)
+        for word in words[each.material]:
+            holders[word, content][each.material] = called[each.material]
+    return holders
+
+
+def _batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+    return (items[i : i + WORDS_IN_A_QUERY] for i in range(0, len(items), WORDS_IN_A_QUERY))
+
+
+def _content(new: NewSet) -> str:
+    return fingerprint(new.kind, new.values, new.conditions)
+
+
+def _identity(row: PropertyRow) -> Identity:
+    return key_of(row.name), key_of(row.texts["condition"] or ""), row.values.get("hardness_HB")
+
+
+def _condition(material: MaterialRow) -> str:
+    return key_of(material.condition or "")
+
+
+def _agrees(material: MaterialRow, row: PropertyRow) -> bool:
+    conditions = {_condition(material), _identity(row)[1]}
+    return len(conditions - {""}) < 2

@@ -1,0 +1,342 @@
+"""One loading at many places: a life for each node of a model."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fatiguedb.core.errors import FatigueError, some
+from fatiguedb.core.records import InputFile
+from fatiguedb.core.results import Columns, Result
+from fatiguedb.life.cycles import Cycles
+from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
+from fatiguedb.life.loops import Path, path_of
+from fatiguedb.life.miner import Life, require_allowed_sum
+from fatiguedb.life.nodes import damage_by_scale, in_threads, strain_damage_at, stress_damage_at
+from fatiguedb.life.sn_curve import RandomLimitCurve
+from fatiguedb.spec.lives import LifeOptions
+from fatiguedb.spec.loadings import NodeOptions
+from fatiguedb.spec.methods import StrainOptions, StressOptions
+from fatiguedb.spec.option import options_of, refuse_stated
+from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
+from fatiguedb.workflows.lives.long_histories import CycleSource
+from fatiguedb.workflows.lives.node_tables import NodeFile, Nodes, load_nodes
+from fatiguedb.workflows.lives.part_curves import with_shear
+from fatiguedb.workflows.lives.predictions import (
+    SMALLEST_STRESS,
+    Prediction,
+    require_loading,
+    require_size,
+    work_out,
+)
+from fatiguedb.workflows.lives.strain import (
+    chosen_methods,
+    settled,
+    strain_design_damage,
+    strain_model,
+)
+from fatiguedb.workflows.lives.stress import (
+    Curve,
+    about_peak,
+    damage_along,
+    design_damage,
+    stress_curve,
+)
+from fatiguedb.workflows.loadings import as_stress, reread_as_stress
+from fitting.arrays import Floats
+from fitting.consistency import Consistency
+from fitting.messages import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class NodeTable(Columns):
+    """Stresses are elastic ones. `stress_per_load` is for one internal unit of the loading.
+
+    A static failure has no cycles, and infinite damage. What does not apply is None.
+    """
+
+    node: Any
+    stress_per_load: Floats
+    max_stress: Floats
+    min_stress: Floats
+    damage: Floats
+    cycles: Floats
+    repeats: Floats | None
+    seconds: Floats | None
+    infinite: Any
+    static_failure: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeLives(Result):
+    """`nodes` has the worst first. `life` and `damage` are its, and None if it fails statically.
+
+    `prediction` is the ordinary one, with this `id`, of the worst node that has a life.
+    """
+
+    id: str | None
+    kind: str
+    material: str | None
+    worst_node: Any
+    life: Life | None
+    infinite: bool
+    damage: float | None
+    static_failures: int
+    consistency: Consistency
+    provenance: tuple[Provenance, ...]
+    warnings: tuple[Notice, ...]
+    file: NodeFile | None
+    predicted_node: Any
+    prediction: Prediction
+    nodes: NodeTable
+    _view = "report.views.node_lives:nodes_view"
+
+    def to_frame(self) -> "pd.DataFrame":
+        return self.nodes.to_frame()
+
+    def _is_success(self) -> bool:
+        return not self.static_failures
+
+    def _whole_table(self) -> Columns | Iterable[Columns]:
+        return self.nodes
+
+
+def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> NodeLives:
+    """The life at each node, with the worst node's own prediction, ready to be stored."""
+    kind, places = life.kind, life.places
+    _require_scalable(loading, life.versus)
+    if isinstance(places.nodes, str | PathLike | InputFile):
+        nodes = load_nodes(places, loading, life.loads.channel.reading)
+    else:
+        refuse_stated(places, options_of(NodeOptions).keys() - {"nodes"}, "is for a table of nodes")
+        nodes = Nodes.of(places.nodes)
+    if not (largest := float(np.abs(nodes.factors).max(initial=0))):
+        raise FatigueError("No node has a stress, so none has a life. Check their column.")
+    scales = nodes.factors / largest
+    damage, ends = NODE_DAMAGE[kind.name](
+        Constants(material), as_stress(loading, largest), scales, life.settings
+    )
+    # NaN is a life that the curve cannot give. Its node goes first, and its prediction says why.
+    order = np.lexsort((-np.abs(scales), -damage, ~np.isnan(damage)))
+    damage, factors = damage[order], nodes.factors[order]
+    levels = np.outer(ends, scales[order]) + 0.0
+    names = np.fromiter(nodes.names, dtype=object, count=len(order))[order]
+
+    def predicted(place: int) -> Prediction:
+        at_node = reread_as_stress(loading, float(factors[place]))
+        try:
+            return work_out(kind, material, at_node, life.settings)
+        except FatigueError as error:
+            raise type(error)(f"Node {names[place]}: {error}") from None
+
+    has_life = ~np.isinf(damage) & (np.abs(levels).max(axis=0) >= SMALLEST_STRESS)
+    worst = int(has_life.argmax())
+    prediction = predicted(worst)
+    warnings, provenance = [*nodes.notices, *prediction.warnings], [*prediction.provenance]
+    # Under the other sign the means differ, and with them what there is to warn of.
+    for other in np.flatnonzero(has_life & (factors * factors[worst] < 0) & (damage > 0))[:1]:
+        with suppress(FatigueError):
+            mirrored = predicted(other)
+            warnings += _more_warnings(prediction, mirrored, names[other])
+            provenance += (each for each in mirrored.provenance if each not in provenance)
+    table = _table(names, factors, levels, damage, prediction)
+    failures = int(table.static_failure.sum())
+    return NodeLives(
+        id=None,
+        kind=kind.name,
+        material=prediction.material,
+        worst_node=names[0],
+        life=None if failures else prediction.life,
+        infinite=prediction.infinite and not failures,
+        damage=None if failures else prediction.damage,
+        static_failures=failures,
+        consistency=prediction.consistency,
+        provenance=tuple(provenance),
+        warnings=(*_about_nodes(table, prediction), *warnings),
+        file=nodes.file,
+        predicted_node=names[worst],
+        prediction=prediction,
+        nodes=table,
+    )
+
+
+def _require_scalable(loading: Loading, versus: object) -> None:
+    require_loading(loading)
+    if versus:
+        raise FatigueError("--versus does not go with --nodes. Run each material by itself.")
+    if isinstance(loading, History) and loading.counting != "rainflow":
+        raise FatigueError("--nodes counts once for all, by rainflow. Leave out --counting.")
+    if isinstance(loading, ConstantAmplitude) and (loading.has_shear or loading.stable_mean_stress):
+        raise FatigueError(
+            "--nodes scales one load, so a shear or a mean stress of its own does not apply. "
+            "Leave it out."
+        )
+
+
+def _table(
+    names: Any, factors: Floats, levels: Floats, damage: Floats, worst: Prediction
+) -> NodeTable:
+    loading = worst.applied
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        repeats = worst.options["allowed_damage"] / damage
+        cycles = np.where(damage > 0, repeats * worst.loading["cycles"], np.inf)
+        return NodeTable(
+            node=names,
+            stress_per_load=factors,
+            max_stress=levels.max(axis=0),
+            min_stress=levels.min(axis=0),
+            damage=damage,
+            cycles=cycles,
+            repeats=repeats if loading.is_repeated else None,
+            seconds=repeats * loading.seconds if loading.seconds else None,
+            infinite=np.isinf(2 * cycles),
+            static_failure=np.isinf(damage),
+        )
+
+
+def _more_warnings(known: Prediction, other: Prediction, node: object) -> Iterator[Notice]:
+    codes = {each.code for each in known.warnings}
+    for notice in (each for each in other.warnings if each.code not in codes):
+        yield replace(notice, message=f"Node {node}: {notice.message}")
+
+
+def _about_nodes(table: NodeTable, worst: Prediction) -> Iterator[Notice]:
+    if len(failed := table.node[table.static_failure]):
+        message = (
+            f"A static failure, not a life, at {len(failed):,} of {len(table):,} nodes: "
+            f"{some(failed)}. Check the load and its unit, and the mesh there."
+        )
+        yield Notice("static-failure", message)
+    if (
+        worst.design
+        and worst.design.scatter is not None
+        and (spared := np.count_nonzero(table.infinite & (table.stress_per_load != 0)))
+    ):
+        message = (
+            f"The infinite life at {spared:,} of the nodes is a median: the scatter of a fatigue "
+            "limit is not known. Compare --below-limit extend."
+        )
+        yield Notice("median-infinite", message)
+
+
+class NodeDamage(NamedTuple):
+    """`damage` per repeat is infinite for a static failure. `extremes` are at a scale of 1."""
+
+    damage: Floats
+    extremes: tuple[float, float]
+
+
+class Side:
+    """The nodes whose stress has one sign. Each size of scale is worked out once."""
+
+    def __init__(self, scales: Floats, sign: int) -> None:
+        self.sign, self.nodes = sign, np.flatnonzero(sign * scales > 0)
+        self.sizes, self._size_of_node = np.unique(sign * scales[self.nodes], return_inverse=True)
+        self.damage = np.zeros(len(self.sizes))
+
+    def add(self, damage_at: Callable[[Floats], Floats], cycles: int) -> None:
+        self.damage += damage_by_scale(damage_at, self.sizes, cycles)
+
+    def design(self, designed: Callable[[float, float], float], needs_damage: bool = True) -> None:
+        """From each size and its median damage. With none, a line has no scatter to go by."""
+        which = np.flatnonzero(np.isfinite(self.damage) & ((self.damage > 0) | (not needs_damage)))
+        pairs = [*zip(self.sizes[which], self.damage[which], strict=True)]
+        self.damage[which] = in_threads(lambda pair: designed(*pair), pairs)
+
+    def write_into(self, damage: Floats) -> None:
+        damage[self.nodes] = self.damage[self._size_of_node]
+
+
+def stress_damage(
+    constants: Constants, loading: Loading, scales: Floats, settings: StressOptions
+) -> NodeDamage:
+    plain = CycleSource.of(loading, "stress")
+    require_allowed_sum(settings.allowed_damage)
+
+    def signed(sign: int, cycles: Cycles) -> Cycles:
+        return with_shear(replace(cycles, mean=sign * cycles.mean), loading, settings, constants)
+
+    sides, damage = _sides(scales), np.zeros(len(scales))
+    extremes = loading.extremes(plain.cycles)
+    peak = max(map(abs, extremes)) * signed(1, plain.cycles).peak / plain.cycles.peak
+    curves = [
+        stress_curve(constants, settings, signed(side.sign, plain.cycles), 0.0)[0] for side in sides
+    ]
+
+    def damage_at(curve: Curve, cycles: Cycles, sizes: Floats) -> Floats:
+        next(about_peak(constants, peak * sizes.max()), None)
+        return stress_damage_at(curve.model, cycles, sizes)
+
+    def designed(curve: Curve, cycles: Cycles, size: float, _: float) -> float:
+        damaged = curve.model.damaged(
+            replace(cycles, range=size * cycles.range, mean=size * cycles.mean)
+        )
+        damage_on = partial(damage_along, cycles=damaged)
+        found = design_damage(curve, constants, settings, lambda: damaged, damage_on, _no_life)
+        return found.damage
+
+    for part in plain.parts("Summing the damage of"):
+        for side, curve in zip(sides, curves, strict=True):
+            side.add(partial(damage_at, curve, signed(side.sign, part)), len(part))
+    for side, curve in zip(sides, curves, strict=True):
+        is_random = isinstance(curve.model.curve, RandomLimitCurve)
+        if is_random or settings.wants_design:
+            cycles = plain.whole("a reliability at each node", "Leave it out, or use a --gate.")
+            side.design(partial(designed, curve, signed(side.sign, cycles)), not is_random)
+        side.write_into(damage)
+    return NodeDamage(damage, extremes)
+
+
+def strain_damage(
+    constants: Constants, loading: Loading, scales: Floats, settings: StrainOptions
+) -> NodeDamage:
+    settings = settled(settings)
+    if settings.wants_design and isinstance(loading, History):
+        loading = replace(loading, signal=np.asarray(loading.signal))
+    path, sides, damage = path_of(loading), _sides(scales), np.zeros(len(scales))
+    require_size(path.peak, "stress")
+    model = strain_model(constants, "stress", settings)[0]
+
+    def signed(sign: int, part: Path) -> Path:
+        if sign < 0 and isinstance(loading, Blocks):
+            # Each block starts at its maximum, whatever the sign.
+            return next(path_of(as_stress(loading, -1.0)).parts())
+        return part.tiled(np.array([sign]))
+
+    def designed(part: Path, size: float, median: float) -> float:
+        at_size = replace(model, load=size)
+        return strain_design_damage(at_size, part, median, constants, settings, _no_life).damage
+
+    for part in path.parts():
+        for side in sides:
+            own = signed(side.sign, part)
+            side.add(
+                partial(strain_damage_at, model, chosen_methods(settings)[0], own), len(own.origin)
+            )
+            if settings.wants_design:
+                side.design(partial(designed, own))
+    for side in sides:
+        side.write_into(damage)
+    levels = loading.signal if isinstance(loading, History) else next(path.parts()).points.values
+    return NodeDamage(damage, (float(np.min(levels)), float(np.max(levels))))
+
+
+def _sides(scales: Floats) -> list[Side]:
+    return [Side(scales, sign) for sign in (1, -1) if (sign * scales > 0).any()]
+
+
+def _no_life(damage: float) -> Life:
+    return Life()
+
+
+NODE_DAMAGE: dict[str, Callable[..., NodeDamage]] = {
+    "stress": stress_damage,
+    "strain": strain_damage,
+}

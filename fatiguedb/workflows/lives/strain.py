@@ -1,0 +1,340 @@
+"""Predict a life by the local strain method."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from fatiguedb.core.errors import FatigueError, Refused, choose
+from fatiguedb.core.progress import track
+from fatiguedb.core.properties import PROPERTIES
+from fatiguedb.core.results import Columns, to_plain
+from fatiguedb.core.units import parse_quantity
+from fatiguedb.life.loading import Blocks, ConstantAmplitude, Loading
+from fatiguedb.life.local_strain import DamagedLoops, StrainModel, sensitivities
+from fatiguedb.life.loops import AnyPath, Path, path_of
+from fatiguedb.life.miner import Life, life_of, require_allowed_sum
+from fatiguedb.life.notch_rules import NOTCH_RULES, Calibration
+from fatiguedb.life.strain_damage import STRAIN_RULES
+from fatiguedb.spec.methods import StrainMethod, StrainOptions
+from fatiguedb.workflows.lives.constants import Constants
+from fatiguedb.workflows.lives.curves import strain_curves
+from fatiguedb.workflows.lives.long_histories import summary_of_loops
+from fatiguedb.workflows.lives.notches import notch_factor
+from fatiguedb.workflows.lives.predictions import (
+    Prediction,
+    common_fields,
+    range_notices,
+    require_quantity,
+    require_size,
+    uncounted,
+    worst_cycles,
+)
+from fatiguedb.workflows.lives.reliability import Designed, Values, by_scatter
+from fitting.consistency import Consistency
+from fitting.life_methods import LIFE_METHODS
+from fitting.messages import Notice
+from fitting.strain_curves import CYCLIC_CONSTANTS, StrainCurves
+
+USUAL_CYCLES = (10, 1e8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConsistencyHere(Consistency):
+    """`loading_spread` is the longest of the six lives over the shortest, under this loading."""
+
+    loading_spread: float | None
+
+
+@dataclass(frozen=True)
+class LifeAtLevel:
+    """`life` is None where the part fails statically."""
+
+    factor: float
+    peak: float
+    life: Life | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrainPrediction(Prediction):
+    """`by_method` holds the six lives when all were asked for; `life` is then that of method 1.
+
+    `sensitivity` is in percent of life for each percent of an input, by input and method. Of a
+    history that was read in pieces, the `loops` are merged, and `parts` gives each.
+    """
+
+    consistency: ConsistencyHere
+    by_method: dict[int, Life] | None
+    sensitivity: dict[str, dict[int, float | None]] | None
+    by_level: tuple[LifeAtLevel, ...]
+    versus: tuple["StrainPrediction", ...] = ()
+    model: StrainModel = field(repr=False)
+    loops: DamagedLoops = field(repr=False)
+    parts: Callable[[], Iterable[DamagedLoops]] | None = field(default=None, repr=False)
+    _view = "report.views.strain_lives:strain_view"
+
+    def _whole_table(self) -> Columns | Iterable[Columns]:
+        return self.parts() if self.parts else self.loops
+
+
+def strain_life(
+    constants: Constants, loading: Loading, settings: StrainOptions
+) -> StrainPrediction:
+    """The life to a crack at the notch."""
+    settings = settled(settings)
+    require_quantity(loading, "stress", "strain", "load")
+    loading = replace(loading, quantity=quantity_of_loading(settings, loading))
+    path = loading.once(path_of)
+    require_size(path.peak, loading.quantity)
+    return _predict(constants, loading, path, settings)
+
+
+def usual_for_strain(constants: Constants, settings: StrainMethod) -> str | None:
+    """What bare numbers are. None if the user must say."""
+    if settings.calibration:
+        return "load"
+    return "stress" if settings.has_notch else None
+
+
+def strain_model(
+    constants: Constants, quantity: str, settings: StrainOptions
+) -> tuple[StrainModel, Consistency, list[Notice]]:
+    curves, consistency, notices = strain_curves(constants)
+    if consistency.verdict == "inconsistent":
+        notices += _on_inconsistent(settings, consistency.spread or 0, constants)
+    model = _model(settings, curves, quantity, constants)
+    model = replace(model, is_cyclic_derived=consistency.verdict == "incomplete")
+    if model.kf and model.is_cyclic_derived and curves.n_prime < PROPERTIES["n_prime"].plausible[0]:
+        raise constants.lacks(CYCLIC_CONSTANTS, "With b so near zero, a notch")
+    return model, consistency, notices
+
+
+def strain_design_damage(
+    model: StrainModel,
+    path: AnyPath,
+    median: float,
+    constants: Constants,
+    settings: StrainOptions,
+    life_at: Callable[[float], Life],
+) -> Designed:
+    """The damage at the reliability asked for."""
+
+    def damage_with(values: Values) -> float:
+        if not values:
+            return median
+        own = {
+            name: value
+            for name, value in vars(model.curves).items()
+            if not (model.is_cyclic_derived and name in CYCLIC_CONSTANTS)
+        }
+        return replace(model, curves=StrainCurves.of({**own, **values})).damages(path, [1])[1]
+
+    return by_scatter(settings, constants, constants.set_of("strain-life"), damage_with, life_at)
+
+
+def _predict(
+    constants: Constants, loading: Loading, path: AnyPath, settings: StrainOptions
+) -> StrainPrediction:
+    model, consistency, notices = strain_model(constants, loading.quantity or "", settings)
+    curve_set, is_all = constants.set_of("strain-life"), settings.method == "all"
+    six = dict.fromkeys(LIFE_METHODS if is_all or consistency.spread else (), 0.0)
+    parts = partial(model.damaged_parts, path, chosen_methods(settings)[0])
+
+    def with_six(loops: DamagedLoops) -> DamagedLoops:
+        replace(model, rule="none").add_damage(loops, six)
+        return loops
+
+    if isinstance(path, Path):
+        worst = damaged = with_six(*parts())
+    else:
+        worst, damaged = summary_of_loops(map(with_six, parts()), curve_set, USUAL_CYCLES)
+    life = partial(
+        life_of, float(damaged.count.sum()), loading=loading, allowed=settings.allowed_damage
+    )
+    designed = strain_design_damage(
+        model, path, float(damaged.damage.sum()), constants, settings, life
+    )
+    spread = (
+        max(six.values()) / min(six.values()) if consistency.spread and min(six.values()) else None
+    )
+    by_level = (
+        LifeAtLevel(level, level * path.peak, None if damage is None else life(damage))
+        for level, damage in _damage_by_level(model, path, settings)
+    )
+    if settings.allowed_damage != 1:
+        constants.enter("allowed_damage", settings.allowed_damage)
+    notices += _about_loops(damaged, model, settings)
+    if isinstance(loading, Blocks) and isinstance(path, Path):
+        values = path.points.values
+        largest_range = np.abs(values[path.first] - values[path.second]).max()
+        notices += uncounted(loading, largest_range, (values.min(), values.max()))
+    notices += _about_strength(damaged, model, path, constants)
+    notices += range_notices(curve_set, USUAL_CYCLES, damaged.cycles_to_failure, damaged.damage)
+    common = common_fields(
+        constants, loading, life(designed.damage), designed, damaged, path.peak, notices
+    )
+    common["worst_cycles"] = worst_cycles(worst)
+    return StrainPrediction(
+        options=to_plain(settings),
+        consistency=ConsistencyHere(**vars(consistency), loading_spread=spread),
+        by_method={m: life(damage) for m, damage in six.items()} if is_all else None,
+        sensitivity=sensitivities(model, path, chosen_methods(settings))
+        if settings.sensitivity
+        else None,
+        by_level=tuple(by_level),
+        model=model,
+        loops=damaged,
+        parts=None if isinstance(path, Path) else parts,
+        **common,
+    )
+
+
+def _damage_by_level(
+    model: StrainModel, path: AnyPath, settings: StrainOptions
+) -> Iterator[tuple[float, float | None]]:
+    for level in track(settings.levels, "Load levels"):
+        parts = replace(model, load=level).damaged_parts(path, chosen_methods(settings)[0])
+        try:
+            damage = sum(float(each.damage.sum()) for each in parts)
+        except FatigueError:
+            damage = None
+        yield level, damage
+
+
+def _on_inconsistent(
+    settings: StrainOptions, spread: float, constants: Constants
+) -> Iterator[Notice]:
+    if settings.method != 1 and not settings.allow_inconsistent:
+        subject = next(iter(constants.sets), "these constants")
+        raise Refused(
+            f"Methods 2 to 6 are refused on {subject}: inconsistent constants give lives up to "
+            f"{spread:.4g} times apart. Use method 1 or another set, or add --allow-inconsistent."
+        )
+    if settings.mean_stress == "swt":
+        message = (
+            "SWT is method 4 with a mean stress, so it suffers from the inconsistency. Compare it "
+            "with --mean-stress morrow."
+        )
+        yield Notice("swt-on-inconsistent", message)
+
+
+def _about_loops(
+    loops: DamagedLoops, model: StrainModel, settings: StrainOptions
+) -> Iterator[Notice]:
+    if not loops.damage.any():
+        yield Notice("no-damage", "This loading does no damage by this rule: the life is infinite.")
+    if model.rule == "none" and (np.abs(loops.mean_stress) > 0.05 * loops.stress_amplitude).any():
+        yield Notice("mean-ignored", "There is a mean stress, and no rule takes it into account.")
+    if model.kf and not settings.has_notch:
+        peak = (np.abs(loops.mean_stress) + loops.stress_amplitude).max()
+        if model.curves.strain_at_stress(peak) > 1.05 * peak / model.curves.E:
+            message = (
+                "With no --kf, the stress was taken as the elastic one at the notch (Kf = 1). A "
+                "whole section at this stress would strain more, and last less."
+            )
+            yield Notice("kf-assumed", message)
+
+
+def _about_strength(
+    loops: DamagedLoops, model: StrainModel, path: AnyPath, constants: Constants
+) -> Iterator[Notice]:
+    """No error: in bending, an elastic nominal stress can pass the tensile strength."""
+    is_mean_given = isinstance(path, Path) and path.stable_mean_stress
+    stress = path.peak if model.kf else loops.max_stress.max() if is_mean_given else 0.0
+    uts = constants.peek("uts", "monotonic") if stress else None
+    if uts and stress >= uts:
+        constants.find("uts", "monotonic")
+        message = (
+            f"The given stress reaches {stress:.4g} MPa, above the tensile strength of {uts:.4g} "
+            "MPa. Unless it is an elastic figure for a notch or for bending, the part fails "
+            "statically."
+        )
+        yield Notice("above-tensile", message)
+
+
+def settled(settings: StrainOptions) -> StrainOptions:
+    """The settings checked, and with the defaults that depend on each other filled in."""
+    name = str(settings.method)
+    choose(dict.fromkeys([*map(str, LIFE_METHODS), "all"]), name, "method")
+    choose(NOTCH_RULES, settings.notch_rule, "notch rule")
+    rule = settings.mean_stress or ("morrow" if name == "1" else "none")
+    choose(STRAIN_RULES, rule, "mean-stress rule")
+    require_allowed_sum(settings.allowed_damage)
+    if name != "1" and rule != "none":
+        raise FatigueError(
+            f"Only method 1 takes a mean-stress rule. Leave out --method {name}, or "
+            f"--mean-stress {rule}."
+        )
+    if settings.wants_design and (name != "1" or settings.levels):
+        raise FatigueError(
+            "A reliability is for one life by method 1. Leave out --method and --levels."
+        )
+    levels = tuple(sorted(map(float, settings.levels)))
+    if not all(0 < level < 1e3 for level in levels):
+        raise FatigueError("--levels: give factors on the load, as 0.5,0.75,1,1.25.")
+    return replace(
+        settings, method=name if name == "all" else int(name), mean_stress=rule, levels=levels
+    )
+
+
+def chosen_methods(settings: StrainOptions) -> list[int]:
+    return [*LIFE_METHODS] if settings.method == "all" else [int(settings.method)]
+
+
+def quantity_of_loading(settings: StrainOptions, loading: Loading) -> str:
+    if loading.quantity:
+        return loading.quantity
+    if settings.calibration is not None:
+        return "load"
+    if settings.has_notch or isinstance(loading, ConstantAmplitude):
+        return "stress"
+    raise FatigueError(
+        "The loading does not say what it is. Give --kf for a nominal stress, or "
+        "--quantity strain. For a load, give --calibration, and its unit as --scale 1kN."
+    )
+
+
+def _model(
+    settings: StrainOptions, curves: StrainCurves, quantity: str, constants: Constants
+) -> StrainModel:
+    model = StrainModel(curves, rule=settings.mean_stress or "none", notch_rule=settings.notch_rule)
+    kf = notch_factor(settings, constants)
+    if (quantity == "load") != (settings.calibration is not None):
+        raise FatigueError(
+            f"The loading is a {quantity}. A load needs --calibration C1,C2,D, and nothing "
+            "else takes one."
+        )
+    if quantity == "stress":
+        return replace(
+            model,
+            kf=kf or constants.note("kf", 1.0, "derived", "no notch factor was given", unit=""),
+        )
+    if kf not in (None, 1) or settings.notch_rule != "neuber":
+        raise FatigueError(
+            "The local strain is given, so --kf does not apply, nor does a notch rule. Leave "
+            "them out, or give the nominal stress."
+        )
+    return replace(model, calibration=_calibration(settings, constants))
+
+
+def _calibration(settings: StrainOptions, constants: Constants) -> Calibration | None:
+    if settings.calibration is None:
+        return None
+    parts = (
+        settings.calibration.split(",")
+        if isinstance(settings.calibration, str)
+        else settings.calibration
+    )
+    dimensions = ("load", "load", "number")
+    values = [
+        parse_quantity(p, d, "--calibration") for p, d in zip(parts, dimensions, strict=False)
+    ]
+    if len(parts) != 3 or min(values) <= 0 or not 0.02 <= values[2] <= 1:
+        raise FatigueError(
+            "--calibration: give c1, c2 and d of εa = Pa/c1 + (Pa/c2)^(1/d), as "
+            "1410kip,66.7kip,0.39. d is from 0.02 to 1."
+        )
+    for name, value, unit in zip(Calibration._fields, values, ("N", "N", ""), strict=True):
+        constants.enter(f"calibration_{name}", value, unit)
+    return Calibration(*values)

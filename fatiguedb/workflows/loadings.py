@@ -1,0 +1,334 @@
+"""A loading as people ask for it: numbers with units, or a file with its channel and scale."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.long_signals import LongSignal
+from fatiguedb.core.records import FileLike, InputFile
+from fatiguedb.core.results import to_plain
+from fatiguedb.core.units import (
+    LARGEST_BARE_STRAIN,
+    LOADS,
+    QUANTITIES,
+    dimension_of,
+    optional_quantity,
+    parse_quantity,
+)
+from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading, Origin
+from fatiguedb.readers.blocks import read_blocks
+from fatiguedb.readers.signals import Signal, read_signal
+from fatiguedb.readers.table import ColumnReading
+from fatiguedb.spec.loadings import Channel, Loads
+from fatiguedb.spec.option import Quantity, options_of, refuse_stated, restored
+from fatiguedb.spec.reading import Cut, ReadOptions
+from fatiguedb.workflows.lives.constants import Constants
+from fitting.messages import Notice
+
+SHEAR = ("shear_amplitude", "shear_mean")
+
+
+def loading_of(loads: Loads, usual: str | None) -> Loading:
+    """The loading that the options describe. `usual` is the quantity of bare numbers."""
+    ways = {
+        "--amplitude": loads.amplitude,
+        "--strain-amplitude": loads.strain_amplitude,
+        "--max with --min": loads.min if loads.max is None else loads.max,
+        "--blocks": loads.blocks,
+        "--history": loads.history,
+    }
+    given = [way for way, value in ways.items() if value is not None]
+    if not given and (loads.shear_amplitude or loads.shear_mean):
+        return loading_of(replace(loads, amplitude="0"), usual)
+    if given[1:]:
+        raise FatigueError(f"Give one loading, not {' and '.join(given)}.")
+    if not given:
+        raise FatigueError(
+            "Give one loading, as --amplitude, --max with --min, --blocks or --history."
+        )
+    _refuse_strays(loads, given[0])
+    if loads.blocks is not None or loads.history is not None:
+        return _from_file(loads, usual)
+    return _one_cycle(loads, loads.channel.quantity or usual or "stress")
+
+
+def _refuse_strays(loads: Loads, way: str) -> None:
+    is_file = way in ("--blocks", "--history")
+    names = [*SHEAR] if is_file else ["duration", "scale", "peak", *options_of(ReadOptions)]
+    if way != "--history":
+        names += ["gate", "residue", "counting", "column", *options_of(Cut)]
+    if not way.endswith("amplitude"):
+        names.append("mean")
+    refuse_stated(loads, names, f"does not go with {way}")
+
+
+def _from_file(loads: Loads, usual: str | None) -> Loading:
+    duration = optional_quantity(loads.duration, "time", "--duration")
+    if loads.blocks is not None:
+        return load_blocks(loads.blocks, loads.channel, usual, duration)
+    counting = {"residue": loads.residue, "counting": loads.counting}
+    return load_history(loads.history or "", loads.channel, usual, loads.gate, duration, **counting)
+
+
+def _one_cycle(loads: Loads, usual: str) -> ConstantAmplitude:
+    shear: dict[str, Any] = {
+        name: parse_quantity(text, "stress", f"--{name.replace('_', '-')}")
+        for name in SHEAR
+        if (text := getattr(loads, name))
+    }
+    if loads.strain_amplitude is not None:
+        strain = parse_quantity(loads.strain_amplitude, "strain", "--strain-amplitude")
+        return _about_mean(loads, strain, "strain", shear)
+    if loads.amplitude is not None:
+        quantity = _quantity(usual, {"--amplitude": loads.amplitude})
+        return _about_mean(
+            loads, parse_quantity(loads.amplitude, quantity, "--amplitude"), quantity, shear
+        )
+    if loads.max is None or loads.min is None:
+        raise FatigueError("Give --max and --min together.")
+    ends = {"--max": loads.max, "--min": loads.min}
+    quantity = _quantity(usual, ends)
+    high, low = (parse_quantity(text, quantity, option) for option, text in ends.items())
+    return ConstantAmplitude.between(high, low, quantity=quantity, **shear)
+
+
+def _about_mean(
+    loads: Loads, amplitude: float, quantity: str, shear: dict[str, Any]
+) -> ConstantAmplitude:
+    mean = loads.mean or "0"
+    if quantity == "strain" and _quantity("stress", {"--mean": mean}) == "stress":
+        stress = parse_quantity(mean, "stress", "--mean")
+        if 0 < abs(stress) < 1:
+            raise FatigueError(f"--mean: {mean} could be a stress or a strain. Add MPa or %.")
+        return ConstantAmplitude(amplitude, quantity=quantity, stable_mean_stress=stress or None)
+    return ConstantAmplitude(
+        amplitude, parse_quantity(mean, quantity, "--mean"), quantity=quantity, **shear
+    )
+
+
+def usual_for_stress(constants: Constants, settings: object) -> str:
+    return "stress"
+
+
+def _quantity(usual: str, texts: Mapping[str, Quantity]) -> str:
+    stated = (dimension_of(str(text), QUANTITIES, option) for option, text in texts.items())
+    return next(filter(None, stated), usual)
+
+
+def _scaled_to(channel: Channel) -> str | None:
+    """The quantity that the unit of the scale or the peak says."""
+    option, text = ("--scale", channel.scale) if channel.peak is None else ("--peak", channel.peak)
+    found = dimension_of(text, QUANTITIES, option) if text is not None else None
+    if found and channel.quantity not in (None, found):
+        raise FatigueError(f"{option} {text} is a {found}, but --quantity says {channel.quantity}.")
+    return found
+
+
+def _factor(channel: Channel, largest: float, quantity: str | None, file_unit: float) -> float:
+    """From internal values as read to those wanted. `file_unit` is one unit of the file."""
+    if channel.peak is not None:
+        peak = parse_quantity(channel.peak, quantity or "stress", "--peak")
+        if peak <= 0:
+            raise FatigueError(
+                "--peak is a magnitude: give it without its sign. The file's signs are kept."
+            )
+        if largest == 0:
+            raise FatigueError("--peak cannot scale a signal that is all zero. Check its column.")
+        return peak / largest
+    if channel.scale is None:
+        return 1.0
+    scale = parse_quantity(channel.scale, _scaled_to(channel) or "number", "--scale")
+    if not scale:
+        raise FatigueError("--scale: zero leaves no load.")
+    return scale / file_unit if _scaled_to(channel) else scale
+
+
+class SharedFile(InputFile):
+    """Remembers the channel that was last parsed, for the many loadings that scale it."""
+
+    last: tuple[object, Signal] | None = None
+
+
+def _signal(file: FileLike, channel: Channel, wants_times: bool) -> Signal:
+    wanted = (channel.column, channel.reading, channel.cut, wants_times)
+    if not isinstance(file, SharedFile):
+        return read_signal(file, *wanted)
+    if (last := file.last) is None or last[0] != wanted:
+        file.last = last = wanted, read_signal(file, *wanted)
+    return last[1]
+
+
+def read_channel(
+    file: FileLike, channel: Channel, usual: str | None = None, wants_times: bool = False
+) -> Signal:
+    """The channel in internal units. `usual` is the quantity to assume, for a life."""
+    signal = _signal(file, channel, wants_times)
+    name, is_scaled = signal.file.name, channel.scale is not None or channel.peak is not None
+    quantity = _scaled_to(channel) or channel.quantity or signal.quantity or usual
+    is_restated = bool(_scaled_to(channel)) or channel.peak is not None
+    if signal.quantity not in (None, quantity) and not is_restated:
+        raise FatigueError(
+            f"{name} holds a {signal.quantity}, not a {quantity}. Say what one of its units stands "
+            "for, as --scale 2.5MPa, or give --peak."
+        )
+    values, largest = signal.values, signal.largest
+    file_unit = signal.unit.factor if signal.unit else 1.0
+    factor = _factor(channel, largest, quantity, file_unit)
+    notices = [*signal.notices]
+    if quantity and not (signal.unit or is_restated):
+        if signal.strange_unit and not is_scaled:
+            raise FatigueError(
+                f"{name} is in {signal.strange_unit!r}, which is no unit of {quantity}. Convert it "
+                "with --scale 2.5MPa or --peak, or correct it with --column-unit."
+            )
+        notices += _on_bare_numbers(
+            name, quantity, largest * abs(factor), usual is not None and not is_scaled
+        )
+    values = values if factor == 1 else values * factor
+    return replace(
+        signal, values=values, quantity=quantity, notices=tuple(notices), scale=factor * file_unit
+    )
+
+
+def _on_bare_numbers(name: str, quantity: str, largest: float, wants_warning: bool) -> list[Notice]:
+    if quantity == "load":
+        raise FatigueError(
+            f"{name} gives no unit, and a force needs one. Use --scale 1kN, or --peak 8kip. "
+            "If it is a moment, use --scale 1Nm."
+        )
+    if quantity == "moment":
+        raise FatigueError(f"{name} gives no unit, and a moment needs one. Use --scale 1Nm.")
+    if quantity == "strain" and largest >= LARGEST_BARE_STRAIN:
+        raise FatigueError(
+            f"{name} gives no unit, so its strain of {largest:g} is {largest:.0%}. Use --scale 1%, "
+            "--scale 1microstrain or --peak."
+        )
+    message = f"{name} gives no unit: read as MPa. If that is wrong, use --scale 1ksi or --peak."
+    return [Notice("unit-assumed", message)] if quantity == "stress" and wants_warning else []
+
+
+def load_history(
+    file: FileLike,
+    channel: Channel,
+    usual: str | None,
+    gate: str | None = None,
+    duration: float | None = None,
+    **counting: str,
+) -> History:
+    signal = read_channel(file, channel, usual)
+    return History(
+        signal.values,
+        quantity=signal.quantity,
+        gate=parse_gate(gate, signal),
+        duration=signal.seconds if duration is None else duration,
+        origin=_origin(
+            signal.file, channel, signal.columns, signal.notices, signal.scale, signal.corrections
+        ),
+        **counting,
+    )
+
+
+def parse_level(text: str, signal: Signal, option: str) -> float:
+    """A level or range of a signal. Bare, it is in internal units, or those of a plain file."""
+    has_unit = dimension_of(text, QUANTITIES, option)
+    if (
+        not has_unit
+        and signal.unit
+        and signal.unit.factor != 1
+        and parse_quantity(text, "number", option)
+    ):
+        raise FatigueError(
+            f"{option}: the file is in {signal.unit.name}, so give the unit too, as "
+            f"{text}{signal.unit.name}."
+        )
+    return parse_quantity(text, (signal.quantity or "number") if has_unit else "number", option)
+
+
+def parse_gate(text: str | None, signal: Signal) -> float:
+    """Unless the signal is a strain, `5%` is that share of its whole range."""
+    if text is None:
+        return 0.0
+    if text.strip().endswith("%") and signal.quantity != "strain":
+        whole_range = float(signal.values.max() - signal.values.min())
+        return parse_quantity(text, "fraction", "--gate") * whole_range
+    return parse_level(text, signal, "--gate")
+
+
+def load_blocks(
+    file: FileLike, channel: Channel, usual: str | None, duration: float | None = None
+) -> Blocks:
+    is_restated = bool(_scaled_to(channel) or channel.peak)
+    stated, assumed = (None, None) if is_restated else (channel.quantity, usual)
+    read = read_blocks(file, channel.reading, stated, assumed if assumed in LOADS else None)
+    quantity = _scaled_to(channel) or channel.quantity or read.quantity or usual
+    amplitudes, means = np.array(read.amplitudes), np.array(read.means)
+    units = [
+        each.unit
+        for each in read.table.readings
+        if each.name and (read.quantity or "stress") in each.name and each.unit
+    ]
+    file_unit = parse_quantity(f"1{units[0]}", read.quantity or "stress", "unit") if units else 1.0
+    # A histogram's empty bins are never applied, so they cannot hold its peak.
+    largest = np.max(amplitudes + np.abs(means), where=np.array(read.counts) > 0, initial=0)
+    factor = _factor(channel, float(largest), quantity, file_unit)
+    notices = [
+        each for each in read.table.notices if not (is_restated and each.code == "unit-assumed")
+    ]
+    return Blocks(
+        abs(factor) * amplitudes,
+        read.counts,
+        factor * means,
+        quantity=quantity,
+        shares=read.shares,
+        duration=duration,
+        origin=_origin(
+            read.table.file,
+            channel,
+            read.table.readings,
+            tuple(notices),
+            factor * file_unit,
+            read.table.corrections,
+        ),
+    )
+
+
+def _origin(
+    file: InputFile,
+    channel: Channel,
+    columns: tuple[ColumnReading, ...],
+    notices: tuple[Notice, ...],
+    scale: float,
+    corrections: Sequence[str],
+) -> Origin:
+    request = to_plain(channel)
+    return Origin(file, file.name, file.sha256, request, columns, notices, scale, (*corrections,))
+
+
+def as_stress(loading: Loading, factor: float) -> Loading:
+    """`factor` is the MPa for one unit of the loading, with its sign."""
+    common: dict[str, Any] = {"quantity": "stress", "origin": None}
+    if isinstance(loading, ConstantAmplitude):
+        amplitude, mean = abs(factor) * loading.amplitude, factor * loading.mean + 0.0
+        return replace(loading, amplitude=amplitude, mean=mean, **common)
+    if isinstance(loading, Blocks):
+        amplitudes, means = (np.asarray(e, float) for e in (loading.amplitudes, loading.means))
+        return replace(loading, amplitudes=abs(factor) * amplitudes, means=factor * means, **common)
+    assert isinstance(loading, History)
+    signal = loading.signal
+    signal = signal if isinstance(signal, LongSignal) else np.asarray(signal, float)
+    return replace(loading, signal=signal * factor, gate=abs(factor) * loading.gate, **common)
+
+
+def reread_as_stress(loading: Loading, factor: float) -> Loading:
+    """The same, but read from its file with a --scale, so that its prediction can be repeated."""
+    if (origin := loading.origin) is None:
+        return as_stress(loading, factor)
+    scale = f"{factor * origin.scale!r}MPa"
+    channel = restored(Channel, origin.request | {"quantity": None, "peak": None, "scale": scale})
+    if not isinstance(loading, History):
+        return load_blocks(origin.file, channel, "stress", loading.seconds)
+    read = load_history(origin.file, channel, "stress", residue=loading.residue)
+    return replace(read, gate=abs(factor) * loading.gate, duration=loading.duration)

@@ -1,0 +1,73 @@
+"""Search the catalogue's materials, show one, add one, and describe one."""
+
+from dataclasses import replace
+
+from sqlmodel import select
+
+from fatiguedb.catalogue import materials
+from fatiguedb.catalogue.handle import Catalogue, Material
+from fatiguedb.catalogue.identity import key_of, split_id
+from fatiguedb.catalogue.search import MaterialList, search
+from fatiguedb.catalogue.tables import MaterialRow
+from fatiguedb.core.errors import FatigueError, shortened
+from fatiguedb.spec.materials import Description, Filters, ShowMaterial
+
+
+def list_materials(catalogue: Catalogue, filters: Filters) -> MaterialList:
+    with catalogue.reading() as session:
+        return search(session, filters)
+
+
+def show_material(catalogue: Catalogue, options: ShowMaterial) -> Material:
+    """A material; or, given an ID, the material with only that set or series."""
+    material = catalogue.material(options.key)
+    return replace(
+        material,
+        sets=tuple(each for each in material.sets if material.pinned in (None, each.id)),
+        series=tuple(each for each in material.series if material.pinned in (None, each.id)),
+    )
+
+
+def material_names(catalogue: Catalogue, limit: int) -> dict[str, str]:
+    """By key, to offer in a form."""
+    query = select(MaterialRow.key, MaterialRow.name).order_by(MaterialRow.key).limit(limit)
+    with catalogue.reading() as session:
+        return dict(session.exec(query).all())
+
+
+def new_material(catalogue: Catalogue, options: Description) -> Material:
+    return describe_material(catalogue, options, new=True)
+
+
+def describe_material(catalogue: Catalogue, options: Description, new: bool = False) -> Material:
+    """Change what is said of a material. What is None stays as it was; an empty text clears it."""
+    key, name, aliases = options.key, options.name, options.aliases
+    texts = {
+        "family": options.family,
+        "condition": options.condition,
+        "description": options.description,
+    }
+    if split_id(key):
+        raise FatigueError(f"{key} is an ID. Give a material's key, as {key.split('/')[0]}.")
+    if unusable := [each for each in (name, *aliases) if each is not None and not key_of(each)]:
+        raise FatigueError(
+            f"{shortened(unusable[0])} cannot name a material. Use letters or digits."
+        )
+    if not (new or name or aliases) and set(texts.values()) == {None}:
+        raise FatigueError("Say what to change: --name, --family, --description or --alias.")
+    with catalogue.writing() as session:
+        if new and (known := materials.find_material(session, key)):
+            raise FatigueError(
+                f"{shortened(key)} already names {known.key}. Choose another key, or change that "
+                "one with `material describe`."
+            )
+        if new:
+            materials.add_material(session, key, key)
+        row = materials.require_material(session, key)
+        if name:
+            row.name, row.name_key = name.strip(), key_of(name)
+        for field, text in texts.items():
+            if text is not None:
+                setattr(row, field, text.strip() or None)
+        materials.add_aliases(session, row, aliases)
+        return catalogue.load(session, row.key)

@@ -1,1 +1,0 @@
-"""Lives under random vibration."""
