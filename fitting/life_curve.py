@@ -30,7 +30,7 @@ class LifeCurveFit(Fit):
     def constants(self) -> dict[str, float]:
         self.require_valid()
         if self.E is None:
-            raise FitError("Without E the curve gives no σf′, and no life. Give --E.")
+            raise FitError("Without E the curve gives no σf′, and no life. Give the modulus, E.")
         return {"E": self.E} | {n: v for n, v in self.values.items() if n != "elastic_coefficient"}
 
     def strain_at_life(self, reversals: Floats) -> Floats:

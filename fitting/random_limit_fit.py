@@ -1,6 +1,7 @@
 """The likeliest random fatigue limit model."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -200,27 +201,10 @@ def _result(
         names=names, covariance=matrix, scatter=values["rfl_sigma"] / LN10, freedom=freedom
     )
 
-    def at(level: float, constants: Values = values) -> LifeDistribution:
-        return LifeDistribution(constants, np.array([level]), np.ones(1))
-
-    def log_median(constants: Values, amplitude: Floats) -> Floats:
-        levels, place = np.unique(amplitude, return_inverse=True)
-        return np.array([at(each, constants).quantile(0.5) / LN10 for each in levels])[
-            place
-        ].reshape(np.shape(amplitude))
-
-    def log_design(level: float, reliability: float, confidence: float) -> float:
-        return (
-            design_log_life(
-                lambda constants: at(level, constants), values, uncertainty, reliability, confidence
-            )
-            / LN10
-        )
-
     # The scatter grows towards the limit by design, so specimens are judged by their normal scores.
     scores = np.array(
         [
-            at(level).score(LN10 * life)
+            _lives_at(level, values).score(LN10 * life)
             for level, life in zip(tests.amplitude, tests.log_cycles, strict=True)
         ]
     )
@@ -238,13 +222,30 @@ def _result(
         log_likelihood=float(log_likelihood),
         free=5,
         diagnostics=diagnose(
-            tests.log_cycles - log_median(values, tests.amplitude),
+            tests.log_cycles - _log_median(values, tests.amplitude),
             np.vander(x, 3),
             x,
             tests.failed,
             scores,
         ),
         uncertainty=uncertainty,
-        log_median=log_median,
-        log_design=log_design,
+        log_median=_log_median,
+        log_design=partial(_log_design, values, uncertainty),
     )
+
+
+def _lives_at(level: float, values: Values) -> LifeDistribution:
+    return LifeDistribution(values, np.array([level]), np.ones(1))
+
+
+def _log_median(values: Values, amplitude: Floats) -> Floats:
+    levels, place = np.unique(amplitude, return_inverse=True)
+    medians = np.array([_lives_at(each, values).quantile(0.5) / LN10 for each in levels])
+    return medians[place].reshape(np.shape(amplitude))
+
+
+def _log_design(
+    values: Values, uncertainty: Uncertainty, level: float, reliability: float, confidence: float
+) -> float:
+    lives = partial(_lives_at, level)
+    return design_log_life(lives, values, uncertainty, reliability, confidence) / LN10

@@ -44,6 +44,7 @@ class SNFit(Fit):
     free: int
     diagnostics: Diagnostics
     uncertainty: Uncertainty
+    # Module-level functions, or partials of them: a closure would not pickle.
     log_median: Callable[[Values, Floats], Floats] = field(repr=False)
     log_design: Callable[[float, float, float], float] | None = field(default=None, repr=False)
 

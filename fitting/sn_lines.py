@@ -1,5 +1,7 @@
 """Straight S-N lines. Life is the dependent variable, as in ASTM E739."""
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
@@ -34,10 +36,6 @@ def fit_straight(method: str, tests: SNTests) -> SNFit:
         )
         return dict(zip(form.constants, map(float, inverted), strict=True))
 
-    def log_median(values: Values, amplitude: Floats) -> Floats:
-        first, slope = (values[name] for name in form.constants)
-        return (form.axis(amplitude) - form.axis(np.asarray(first))) / slope
-
     intercept, slope = line.parameters()
     inverted = dict(zip(form.constants, _inverted(line, method), strict=True))
     lack_of_fit = _lack_of_fit(x, y, line) if failed.all() else None
@@ -57,8 +55,14 @@ def fit_straight(method: str, tests: SNTests) -> SNFit:
         free=3,
         diagnostics=diagnose(y - line.at(x), np.column_stack([np.ones_like(x), x]), x, failed),
         uncertainty=Uncertainty.of(line.fit, constants),
-        log_median=log_median,
+        log_median=partial(_log_median, method),
     )
+
+
+def _log_median(method: str, values: Values, amplitude: Floats) -> Floats:
+    form = SN_FORMS[method]
+    first, slope = (values[name] for name in form.constants)
+    return (form.axis(amplitude) - form.axis(np.asarray(first))) / slope
 
 
 def _inverted(line: Line, method: str) -> tuple[Parameter, Parameter]:

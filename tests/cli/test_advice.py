@@ -20,7 +20,6 @@ CASES = [case for module in MODULES for case in module.CASES]
 
 # A piece of each message that no case can raise, and why.
 EXEMPT = {
-    "Without E the curve gives no σf′": "Only Python raises it: the command asks for --E first.",
     "To let others in, make a token": "The server's answer to another computer, not a command's.",
     "createdb --encoding UTF8": "The option is that of PostgreSQL's own program.",
     "--scheduler needs Dask": "Following it installs a package.",
