@@ -218,7 +218,7 @@ def _result(
         valid=covariance is not None,
         parameters=parameters,
         covariance=None if covariance is None else Covariance(names, matrix),
-        warnings=(Notice("undetermined", message),) * (covariance is None),
+        warnings=(Notice("undetermined", message),) if covariance is None else (),
         log_likelihood=float(log_likelihood),
         free=5,
         diagnostics=diagnose(

@@ -74,7 +74,7 @@ class Shown:
             for line in _complaints(part):
                 places.setdefault(line, []).append(place)
         lines = [
-            f"{line} ({', '.join(at[:3])}{', …' * (len(at) > 3)})" if at else line
+            f"{line} ({', '.join(at[:3])}{', …' if len(at) > 3 else ''})" if at else line
             for line, at in sorted(places.items(), key=lambda each: each[0].startswith("Warning"))
         ]
         more = len(lines) - MOST_WARNINGS

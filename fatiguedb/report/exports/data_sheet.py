@@ -36,9 +36,9 @@ def data_sheet(export: Export, display: Display) -> Document:
     blocks = [
         *about_material(material),
         *(block for each in export.chosen for block in _set(each, export, display)),
-        *[Paragraph("No property set is in use.")] * (not export.chosen),
+        *([] if export.chosen else [Paragraph("No property set is in use.")]),
         Plots(panels),
-        *[Paragraph(EXTRAPOLATED, "quiet")] * has_range,
+        *([Paragraph(EXTRAPOLATED, "quiet")] if has_range else []),
     ]
     return Document(f"Data sheet: {material.name} ({material.key})", blocks)
 
@@ -52,11 +52,10 @@ def _set(one: PropertySet, export: Export, display: Display) -> Iterator[Block]:
     yield Paragraph(
         ". ".join([*(fact.rstrip(".") for fact in set_facts(one)), step]) + ".", "quiet"
     )
-    doubt = [Notice(one.status, f"This set is not approved: its status is {one.status}.")]
-    yield Warnings(
-        [
-            *doubt * (one.status != "approved"),
-            *[Notice("estimated", CAUTION)] * (one.origin == "estimated"),
-            *check_set(one.id, one.material, one, family=export.material.family).findings,
-        ]
-    )
+    doubts = []
+    if one.status != "approved":
+        doubts.append(Notice(one.status, f"This set is not approved: its status is {one.status}."))
+    if one.origin == "estimated":
+        doubts.append(Notice("estimated", CAUTION))
+    findings = check_set(one.id, one.material, one, family=export.material.family).findings
+    yield Warnings([*doubts, *findings])

@@ -37,7 +37,7 @@ def _csv(export: "Export", entered: Entered, display: Display) -> Written:
     if material.series and not material.sets:
         return Written(rows_csv(specimen_rows(export)))
     message = "The CSV holds the sets, and not the specimens. For both, export xlsx or json."
-    warnings = [Notice("specimens-left-out", message)] * bool(material.series)
+    warnings = [Notice("specimens-left-out", message)] if material.series else []
     return Written(rows_csv(set_rows(export)), warnings)
 
 

@@ -66,5 +66,5 @@ def _by_rows(notices: Iterable[tuple[int, Notice]]) -> Iterator[Notice]:
     for row, notice in notices:
         rows[notice].append(row)
     for notice, numbers in rows.items():
-        which = f"Row{'s' * (len(numbers) > 1)} {some(numbers, 12)}"
+        which = f"{'Rows' if len(numbers) > 1 else 'Row'} {some(numbers, 12)}"
         yield Notice(notice.code, f"{which}: {notice.message}")

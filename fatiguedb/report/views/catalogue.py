@@ -41,7 +41,7 @@ def list_view(found: MaterialList, display: Display) -> Document:
             material.key,
             material.family or NOTHING,
             ", ".join(kind for kind in material.kinds if kind != "monotonic") or NOTHING,
-            (material.verdict or NOTHING) + ", estimated" * material.estimated,
+            (material.verdict or NOTHING) + (", estimated" if material.estimated else ""),
             *(display.number(material.values.get(name), each) for name, each in dimensions.items()),
         )
         for material in found.materials

@@ -49,9 +49,8 @@ def check_view(checked: Checked, display: Display) -> Document:
         blocks.append(Paragraph(ADVICE))
 
     is_cut = len(checked.sets) > MOST_PLOTTED
-    note = [
-        Details([Paragraph(f"The plots are of the {MOST_PLOTTED} worst sets.", "quiet")])
-    ] * is_cut
+    cut = Paragraph(f"The plots are of the {MOST_PLOTTED} worst sets.", "quiet")
+    note = [Details([cut])] if is_cut else []
 
     def panels() -> Sequence[Panel]:
         from fatiguedb.report.plots.sets import strain_set_plots

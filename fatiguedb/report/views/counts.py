@@ -41,7 +41,7 @@ def channels_view(result: Channels, display: Display) -> Document:
 
 def count_view(result: Counted, display: Display) -> Document:
     options, cycles, dimension = result.options, result.cycles, result.quantity or "number"
-    gate = f", gate {display.quantity(options.gate, dimension)}" * bool(options.gate)
+    gate = f", gate {display.quantity(options.gate, dimension)}" if options.gate else ""
     blocks: list[Block] = [
         *columns_read(result.columns),
         Paragraph(

@@ -76,13 +76,13 @@ def _facts(growth: Growth, display: Display) -> dict[str, str]:
         return absent if value is None else display.quantity(value, "length")
 
     def span(first: float, last: float, dimension: str) -> str:
-        start = f"{display.number(first, dimension)} to " * (first != last)
+        start = f"{display.number(first, dimension)} to " if first != last else ""
         return start + display.quantity(last, dimension)
 
     facts = {
         "Law": f"{crack.law}: {GROWTH_LAWS[crack.law].equation}{SOLVED[crack.solver]}",
         "Geometry": crack.geometry
-        + ("; lengths are half of the crack" * (growth.model.geometry.tips == 2)),
+        + ("; lengths are half of the crack" if growth.model.geometry.tips == 2 else ""),
         "Crack length": span(crack.initial_length, crack.final_length, "length"),
         "Ended by": ENDS[crack.ended_by],
         "Largest ΔK": span(crack.initial_delta_K, crack.final_delta_K, "intensity"),

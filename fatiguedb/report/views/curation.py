@@ -59,13 +59,19 @@ def events_table(events: Sequence[Event]) -> Table:
     return Table(("Time (UTC)", "Set", "Step", "Author", "Reason"), rows, "<<<<<")
 
 
+def _change(ratio: float | None) -> str:
+    if ratio is None:
+        return NOTHING
+    return "" if ratio == 1 else f"{ratio - 1:+.1%}"
+
+
 def comparison_view(compared: Compared, display: Display) -> Document:
     first, second = compared.sets
     constants = [
         (
             named(name),
             *(_value(name, value, display) for value in (pair.first, pair.second)),
-            NOTHING if pair.ratio is None else f"{pair.ratio - 1:+.1%}" * (pair.ratio != 1),
+            _change(pair.ratio),
         )
         for name, pair in compared.constants.items()
     ]

@@ -34,8 +34,9 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
         )
         for name in (*LIFE_CONSTANTS, *CYCLIC_CONSTANTS)
     ]
+    has_implied = any("K_prime" not in fit.values for fit in fits)
     notes = [
-        *["* From the other four constants."] * any("K_prime" not in f.values for f in fits),
+        *(["* From the other four constants."] if has_implied else []),
         *(f"{name}: {ESTIMATES[name].source}." for name in estimated.fits),
         *(f"Not {name}: {why}." for name, why in estimated.skipped.items()),
     ]
@@ -47,6 +48,7 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
         curves = {fit.method: StrainCurves.of(fit.constants) for fit in fits if fit.E}
         return RivalCurves(f"estimates for {estimated.subject}", curves, display).panels()
 
+    saved = f"Saved as the draft {estimated.saved}."
     blocks: list[Block] = [
         Table(("From", "", ""), inputs, "<><"),
         Heading("Estimates"),
@@ -54,7 +56,7 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
         Paragraph(" ".join(notes), "quiet"),
         Heading(f"Recommended: {estimated.recommended}"),
         Paragraph(estimated.reason),
-        *[Paragraph(f"Saved as the draft {estimated.saved}.", "strong")] * bool(estimated.saved),
+        *([Paragraph(saved, "strong")] if estimated.saved else []),
         Warnings([*estimated.warnings, *own]),
         Plots(panels),
     ]
@@ -63,4 +65,4 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
 
 def _cell(fit: Estimate, name: str, display: Display) -> str:
     value = (implied_cyclic(fit.values) | fit.values)[name]
-    return display.number(value, PROPERTIES[name].dimension) + "*" * (name not in fit.values)
+    return display.number(value, PROPERTIES[name].dimension) + ("" if name in fit.values else "*")

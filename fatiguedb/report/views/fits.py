@@ -49,7 +49,7 @@ def sn_view(fitted: Fitted[Any], display: Display) -> Document:
                     display.number(at.amplitude, quantity),
                     lifetime(at.median),
                     " to ".join(map(lifetime, at.band)).replace(f"{NOTHING} to ", ""),
-                    *[lifetime(at.design)] * len(design),
+                    *([lifetime(at.design)] if design else []),
                 )
                 for at in fit.lives
             ]
@@ -109,7 +109,7 @@ def _life_curve_view(fitted: Fitted[Any], display: Display) -> Document:
     (fit,) = fitted.fits.values()
     blocks: list[Block] = [
         Heading("εa = elastic_coefficient·(2N)^b + εf′(2N)^c"),
-        *[_parameters(fit, display)] * fit.valid,
+        *([_parameters(fit, display)] if fit.valid else []),
     ]
 
     def panels() -> Sequence[Panel]:

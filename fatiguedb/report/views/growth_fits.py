@@ -66,7 +66,7 @@ def _scope(fitted: FittedGrowth, display: Display) -> str:
     ratios = " to ".join(dict.fromkeys(f"{each:.2g}" for each in fit.ratio_range or ()))
     parts = [
         f"Fitted for ΔK from {display.number(low, 'intensity')} to "
-        f"{display.quantity(high, 'intensity')}{f', at R = {ratios}' * bool(ratios)}.",
+        f"{display.quantity(high, 'intensity')}{f', at R = {ratios}' if ratios else ''}.",
         left_out_text(fitted.left_out),
     ]
     if fitted.read and fitted.rates.crack_length is not None:
@@ -94,7 +94,7 @@ def _law(fit: GrowthFit, display: Display) -> Iterator[Block]:
         f": {number(fit.between_specimens, 3)} between specimens, and "
         f"{number(fit.within_specimens, 3)} within them"
     )
-    split = parts * (fit.between_specimens is not None)
+    split = "" if fit.between_specimens is None else parts
     yield Paragraph(f"  Scatter of log10 da/dN {number(fit.scatter, 3)}{split}.")
 
 

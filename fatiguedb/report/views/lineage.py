@@ -91,8 +91,8 @@ def impact_view(impact: Impact, display: Display) -> Document:
     table = Table(headers[:width], [row[:width] for row in rows], "<<<")
     failed = [Notice("no-life", f"{p.id}: {p.error}") for p in impact.predictions if p.error]
     warnings = [each for each in impact.warnings if rows or each.code == "built-on"]
-    shown = f", of which the newest {len(rows):,} are shown" * (len(rows) < impact.total)
+    shown = f", of which the newest {len(rows):,} are shown" if len(rows) < impact.total else ""
     return Document(
         f"{counted(impact.total, 'predictions')} used {impact.set}{shown}",
-        [*[table] * bool(rows), Warnings([*warnings, *failed])],
+        [*([table] if rows else []), Warnings([*warnings, *failed])],
     )

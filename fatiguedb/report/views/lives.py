@@ -148,20 +148,16 @@ def _value(used: Provenance, display: Display) -> str:
 def _loading(prediction: Prediction, display: Display) -> str:
     loading, quantity = prediction.applied, prediction.loading["quantity"]
     if isinstance(loading, ConstantAmplitude):
-        shear = (
-            f"; shear {about_mean(loading.shear_amplitude, loading.shear_mean, quantity, display)}"
-        )
-        return (
-            f"{quantity} {about_mean(loading.amplitude, loading.mean, quantity, display)}"
-            + shear * loading.has_shear
-        )
+        normal = f"{quantity} {about_mean(loading.amplitude, loading.mean, quantity, display)}"
+        shear = about_mean(loading.shear_amplitude, loading.shear_mean, quantity, display)
+        return f"{normal}; shear {shear}" if loading.has_shear else normal
     name = f" {loading.origin.name}" if loading.origin else ""
     peak = f"peak {display.quantity(prediction.loading['peak'], quantity)}"
     if not loading.is_repeated:
         return f"{quantity} duty cycle{name}: {peak}"
     cycles = counted(prediction.loading["cycles"], "cycles")
     if isinstance(loading, History):
-        gate = f", gate {display.quantity(loading.gate, quantity)}" * bool(loading.gate)
+        gate = f", gate {display.quantity(loading.gate, quantity)}" if loading.gate else ""
         return (
             f"{quantity} history{name}: {peak}; {cycles} ({loading.counting}, residue: "
             f"{loading.residue}{gate})"

@@ -58,13 +58,12 @@ def reduction_view(reduced: Reduced, display: Display) -> Document:
         ]
 
     is_cut = len(reduced.specimens) > MOST_PLOTTED
+    cut = Paragraph(f"The plots are of the first {MOST_PLOTTED} specimens.", "quiet")
     blocks += [
         Warnings(notices),
         Warnings([Notice("bad-file", each.error) for each in reduced.failed], "Not reduced"),
         Plots(panels),
-        Details(
-            [Paragraph(f"The plots are of the first {MOST_PLOTTED} specimens.", "quiet")] * is_cut
-        ),
+        Details([cut] if is_cut else []),
         Details(
             [Heading("Files"), Table(("Specimen", "File", "Holds", "SHA-256"), sources, "<<<<")]
         ),

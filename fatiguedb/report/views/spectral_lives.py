@@ -63,7 +63,7 @@ def _facts(prediction: SpectralPrediction, display: Display) -> Iterator[tuple[s
     psd, count = prediction.applied, len(prediction.applied.rows)
     what = "PSD" if count == 1 else f"{count:,} {'states' if psd.shares else 'PSDs'}"
     source = f" from {psd.origin.name}" if psd.origin else ""
-    how = ", on log-log axes" * psd.log_log
+    how = ", on log-log axes" if psd.log_log else ""
     if isinstance(psd, WelchPSD):
         how = f", by Welch's method in windows of {psd.segment:,} samples"
     yield "Loading", f"{what}{source}: {psd.hertz[0]:.4g} to {psd.hertz[-1]:.6g} Hz{how}"
