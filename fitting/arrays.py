@@ -47,7 +47,7 @@ def failures(runout: ArrayLike | None, count: int) -> Flags:
 
 
 def require_failures(amplitude: Floats, failed: Flags, fewest: int, quantity: str) -> None:
-    """A curve needs enough failures, at more than one level."""
+    """Refuse data with too few failures for a curve, or with all of them at one level."""
     if not failed.any():
         raise FitError("Every specimen is a run-out, so no life is known. Test at higher levels.")
     if failed.sum() < fewest:

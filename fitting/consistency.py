@@ -29,7 +29,10 @@ LARGEST_LOG_SPREAD = 700.0
 
 @dataclass(frozen=True)
 class Consistency(Shown):
-    """`spread` is the largest ratio of the longest to the shortest of the six lives."""
+    """The verdict on whether the cyclic and the strain-life constants agree.
+
+    `spread` is the largest ratio of the longest to the shortest of the six lives.
+    """
 
     verdict: str
     spread: float | None = None

@@ -19,9 +19,10 @@ NEGLIGIBLE = 1e-4
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """Specimens are numbered from 1. `residuals` are tested minus fitted log10 life.
+    """A fit's residuals, and the specimens that stand out, numbered from 1.
 
-    `scatter_trend` is the p-value of scatter that changes with the level.
+    `residuals` are tested minus fitted log10 life. `scatter_trend` is the p-value of scatter that
+    changes with the level.
     """
 
     residuals: Floats
@@ -53,7 +54,10 @@ class Diagnostics:
 def diagnose(
     residuals: Floats, jacobian: Floats, level: Floats, failed: Flags, scores: Floats | None = None
 ) -> Diagnostics:
-    """`jacobian` is of the fitted log10 life. `scores` stand in where the scatter should vary."""
+    """Find outliers, influential specimens, and scatter that changes with the level.
+
+    `jacobian` is of the fitted log10 life. `scores` stand in where the scatter should vary.
+    """
     size, errors = jacobian.shape[1], (residuals if scores is None else scores)
     kept, freedom = errors[failed], failed.sum() - jacobian.shape[1]
     if freedom < 2 or np.abs(kept).max() < NEGLIGIBLE or not np.isfinite(jacobian).all():
@@ -97,7 +101,7 @@ class Pooling:
 
 
 def compare_series(apart: Sequence[Diagnostics], together: Diagnostics) -> Pooling:
-    """F tests; with run-outs, likelihood ratios."""
+    """Test whether two series may be pooled: by F tests, or with run-outs by likelihood ratios."""
     residuals = np.concatenate([each.residuals for each in apart])
     size = together.parameters
     if together.failed.all():

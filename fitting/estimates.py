@@ -16,9 +16,10 @@ MEDIANS = {
 
 
 def hardness(hardness_HB: float, E: float) -> dict[str, float]:
-    """σf′ = 4.25·HB + 225, b = −0.09, εf′ = (0.32·HB² − 487·HB + 191,000)/E, c = −0.56, in MPa.
+    """Estimate a steel's strain-life constants from its Brinell hardness and E, in MPa.
 
-    For steels. Roessle and Fatemi (2000).
+    σf′ = 4.25·HB + 225, b = −0.09, εf′ = (0.32·HB² − 487·HB + 191,000)/E, c = −0.56.
+    Roessle and Fatemi (2000).
 
     >>> hardness(200, E=200e3)
     {'sigma_f': 1075.0, 'b': -0.09, 'eps_f': 0.532, 'c': -0.56}
@@ -28,10 +29,10 @@ def hardness(hardness_HB: float, E: float) -> dict[str, float]:
 
 
 def uniform_law_for_steels(uts: float, E: float) -> dict[str, float]:
-    """σf′ = 1.5·Su, b = −0.087, εf′ = 0.59ψ, c = −0.58, K′ = 1.65·Su, n′ = 0.15, in MPa.
+    """Estimate a steel's strain-life and cyclic constants from its tensile strength and E, in MPa.
 
-    ψ = 1 up to Su/E = 0.003, then 1.375 − 125·Su/E, which leaves no ductility at Su/E = 0.011.
-    Bäumel and Seeger (1990).
+    σf′ = 1.5·Su, b = −0.087, εf′ = 0.59ψ, c = −0.58, K′ = 1.65·Su, n′ = 0.15. ψ = 1 up to
+    Su/E = 0.003, then 1.375 − 125·Su/E, which is zero at 0.011. Bäumel and Seeger (1990).
 
     >>> round(uniform_law_for_steels(1400, E=200e3)["eps_f"], 3)
     0.295
@@ -46,9 +47,9 @@ def uniform_law_for_steels(uts: float, E: float) -> dict[str, float]:
 
 
 def uniform_law_for_light_alloys(uts: float) -> dict[str, float]:
-    """σf′ = 1.67·Su, b = −0.095, εf′ = 0.35, c = −0.69, in MPa.
+    """Estimate an aluminium or titanium alloy's constants from its tensile strength, in MPa.
 
-    For aluminium and titanium alloys. Bäumel and Seeger (1990).
+    σf′ = 1.67·Su, b = −0.095, εf′ = 0.35, c = −0.69. Bäumel and Seeger (1990).
 
     >>> uniform_law_for_light_alloys(500)["sigma_f"]
     835.0
@@ -57,7 +58,7 @@ def uniform_law_for_light_alloys(uts: float) -> dict[str, float]:
 
 
 def medians(family: str) -> Callable[[float], dict[str, float]]:
-    """σf′ as a multiple of Su, in MPa, with the family's median b, εf′ and c.
+    """A family's estimate from its medians: σf′ as a multiple of Su, in MPa, and b, εf′ and c.
 
     Meggiolaro and Castro (2004), quoted second-hand.
 

@@ -27,9 +27,9 @@ ALIKE = 3
 
 @dataclass(frozen=True, kw_only=True)
 class GrowthFit(Fit):
-    """Scatters are standard deviations of log10 da/dN: of all rates, and of specimens' means.
+    """A fitted growth law, with its scatter and the ranges of ΔK and R that it was fitted over.
 
-    `offsets` are those means by specimen. The ranges are those of ΔK and of R that were fitted.
+    Scatters are standard deviations of log10 da/dN. `offsets` are the specimens' mean residuals.
     """
 
     scatter: float
@@ -47,7 +47,10 @@ class GrowthFit(Fit):
 
 
 class Solution(NamedTuple):
-    """`jacobian` is of ln da/dN. The `names` that start with "ln " were fitted as logarithms."""
+    """A law's least-squares estimates, with what their covariance needs.
+
+    `jacobian` is of ln da/dN. The `names` that start with "ln " were fitted as logarithms.
+    """
 
     names: list[str]
     estimates: Floats
@@ -64,7 +67,7 @@ def fit_growth(
     specimen: ArrayLike | None = None,
     Kc: float | None = None,
 ) -> GrowthFit:
-    """One law, through rates in m/cycle at the tensile ΔK in MPa√m. `Kc` fixes Forman's.
+    """Fit one growth law to rates in m/cycle at the tensile ΔK in MPa√m. `Kc` fixes Forman's.
 
     With three `specimen` labels or more, the intervals come from leaving out each in turn.
 
@@ -184,13 +187,16 @@ def _linear(names: list[str], design: Floats, logs: Floats) -> Solution:
 
 
 def _covariance(found: Solution) -> tuple[Floats, int]:
-    """With its degrees of freedom, if every rate were independent."""
+    """The estimates' covariance and its degrees of freedom, if every rate were independent."""
     freedom, inverse = len(found.residuals) - len(found.names), np.linalg.pinv(found.jacobian)
     return found.residuals @ found.residuals / freedom * inverse @ inverse.T, freedom
 
 
 def _jackknife(found: Solution, groups: NDArray[np.intp]) -> tuple[Floats, int] | None:
-    """One specimen's rates err together. None if the others cannot do without one of them."""
+    """The covariance from leaving out each specimen in turn, since its rates err together.
+
+    None with too few specimens, or if the others cannot do without one of them.
+    """
     count = int(groups.max()) + 1
     if count < FEWEST_SPECIMENS:
         return None

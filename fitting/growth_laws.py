@@ -14,7 +14,9 @@ from fitting.arrays import Floats
 
 
 def paris(delta_K: Floats, ratio: Floats, C: float, m: float) -> Floats:
-    """C·ΔK^m. It holds between the threshold and fast fracture, at the R that was tested.
+    """Paris's growth rate, in m/cycle: C·ΔK^m. Paris and Erdogan (1963).
+
+    It holds between the threshold and fast fracture, at the R that was tested.
 
     >>> round(paris(10.0, 0.0, 1e-11, 3) * 1e9, 9)
     10.0
@@ -23,7 +25,9 @@ def paris(delta_K: Floats, ratio: Floats, C: float, m: float) -> Floats:
 
 
 def forman(delta_K: Floats, ratio: Floats, C: float, m: float, Kc: float) -> Floats:
-    """C·ΔK^m/((1 − R)·Kc − ΔK). It is infinite once Kmax reaches Kc.
+    """Forman's growth rate, in m/cycle: C·ΔK^m/((1 − R)·Kc − ΔK).
+
+    It is infinite once Kmax reaches Kc. Forman, Kearney and Engle (1967).
 
     >>> forman(np.array([10.0, 35.0]), 0.5, 1.0, 2, 70).tolist()
     [4.0, inf]
@@ -33,7 +37,9 @@ def forman(delta_K: Floats, ratio: Floats, C: float, m: float, Kc: float) -> Flo
 
 
 def walker(delta_K: Floats, ratio: Floats, C: float, m: float, gamma: float) -> Floats:
-    """C·((1 − R)^γ·Kmax)^m, with Kmax = ΔK/(1 − R). With γ = 1 it is Paris's law.
+    """Walker's growth rate, in m/cycle: C·((1 − R)^γ·Kmax)^m, with Kmax = ΔK/(1 − R).
+
+    With γ = 1 it is Paris's law. Walker (1970).
 
     >>> walker(10.0, 0.75, 1.0, 2, 0.5)
     400.0
@@ -42,7 +48,7 @@ def walker(delta_K: Floats, ratio: Floats, C: float, m: float, gamma: float) -> 
 
 
 class GrowthLaw(NamedTuple):
-    """`names` are its constants: C, m, then any others.
+    """A growth law's formula, and the `names` of its constants: C, m, then any others.
 
     A law is a power m of ΔK. One with an `instability` is also divided by 1 − Kmax/that constant.
     """

@@ -20,7 +20,10 @@ FLATTEST = -1e-3
 
 @dataclass(frozen=True, kw_only=True)
 class LifeCurveFit(Fit):
-    """εa = elastic_coefficient·(2N)^b + εf′(2N)^c. With E, that coefficient gives σf′."""
+    """A strain-life curve that was fitted without stresses.
+
+    εa = elastic_coefficient·(2N)^b + εf′(2N)^c. With E, that coefficient gives σf′.
+    """
 
     E: float | None
     diagnostics: Diagnostics
@@ -45,7 +48,10 @@ def fit_life_curve(
     E: float | None = None,
     runout: ArrayLike | None = None,
 ) -> LifeCurveFit:
-    """By maximum likelihood, with lognormal lives. Run-outs are lower bounds."""
+    """Fit the strain-life curve to strain amplitudes and reversals alone. `E`, in MPa, gives σf′.
+
+    The fit is by maximum likelihood, with lognormal lives. Run-outs are lower bounds.
+    """
     strain, life = positive_columns(strain_amplitude=strains, reversals=reversals)
     failed, y = failures(runout, len(life)), np.log10(life)
     require_failures(strain, failed, FEWEST_FAILURES, "strain")

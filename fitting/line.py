@@ -12,7 +12,7 @@ from fitting.regression import Regression, regress
 
 @dataclass(frozen=True)
 class Line:
-    """y = intercept + slope·x, with normal scatter in y."""
+    """A fitted straight line, y = intercept + slope·x, with normal scatter in y."""
 
     fit: Regression
 
@@ -51,7 +51,7 @@ class Line:
         return Parameter(x, stderr, (float(ends.min()), float(ends.max())))
 
     def inverse_slope(self) -> Parameter:
-        """dx/dy. Its interval is the slope's, inverted."""
+        """The slope of x on y, dx/dy. Its interval is that of the slope, inverted."""
         slope = self.parameters()[1]
         if slope.may_be_zero or slope.stderr is None or slope.interval is None:
             return Parameter(1 / slope.value)
@@ -60,5 +60,5 @@ class Line:
 
 
 def fit_line(x: Floats, y: Floats, failed: Flags) -> Line:
-    """y on x. For a point that has not `failed`, y is only a lower bound."""
+    """Fit a line of y on x. For a point that has not `failed`, y is only a lower bound."""
     return Line(regress(np.column_stack([np.ones_like(x), x]), y, failed))

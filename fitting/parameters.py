@@ -34,7 +34,7 @@ class Parameter:
         return cls(float(value), stderr, (float(value - half_width), float(value + half_width)))
 
     def times(self, factor: float) -> "Parameter":
-        """Scaled by a positive factor."""
+        """The parameter scaled by a positive factor."""
         return Parameter(
             self.value * factor,
             self.stderr and self.stderr * factor,

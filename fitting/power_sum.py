@@ -22,7 +22,7 @@ FAR = 18
 
 
 def solve_power_sum(log_total: ArrayLike, first: Term, second: Term) -> Floats:
-    """ln x, where total = a·x^p + b·x^q. Each term is (ln a, p); p and q share a sign.
+    """Solve total = a·x^p + b·x^q for ln x. Each term is (ln a, p); p and q share a sign.
 
     In logarithms the sum is convex and monotonic, so Newton's method converges from the
     point where the larger term alone makes the total, and nothing overflows.

@@ -22,7 +22,7 @@ LONGEST = 80.0
 
 
 class LifeDistribution:
-    """Of ln(repeats), for cycles of these amplitudes and counts."""
+    """The distribution of ln(repeats to failure), under cycles of these amplitudes and counts."""
 
     def __init__(self, values: Values, amplitudes: Floats, counts: Floats) -> None:
         beta0, beta1, self.sigma, mu, spread = (values[name] for name in RANDOM_LIMIT)
@@ -55,7 +55,7 @@ def design_log_life(
     reliability: float,
     confidence: float,
 ) -> float:
-    """ln life at which the upper confidence bound on the failed share is 1 − reliability.
+    """The design life, as ln life: where the upper bound on the failed share is 1 − reliability.
 
     The bound is on the share's normal score, which stays finite where the life does not.
     """

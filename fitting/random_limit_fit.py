@@ -29,7 +29,7 @@ LN10 = np.log(10)
 
 @dataclass(frozen=True)
 class _Likelihood:
-    """In θ = (ln N at `centre` above the limit, β1, ln σ, μγ, ln σγ)."""
+    """The tests' likelihood, in θ = (ln N at `centre` above the limit, β1, ln σ, μγ, ln σγ)."""
 
     tests: SNTests
     centre: float

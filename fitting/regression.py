@@ -17,7 +17,7 @@ NO_SCATTER = 1e-9
 
 @dataclass(frozen=True)
 class Regression:
-    """`covariance` is that of the coefficients. `freedom` serves their intervals.
+    """Fitted coefficients, their `covariance`, and the degrees of `freedom` of their intervals.
 
     With run-outs the coefficients err together with the scatter: `leaning` is their change for each
     unit of it, and `scatter_freedom` is the degrees of freedom that it is worth.
@@ -33,7 +33,7 @@ class Regression:
 
 
 def regress(design: Floats, y: Floats, failed: Flags) -> Regression:
-    """Least squares; or, with run-outs, maximum likelihood."""
+    """Regress y on the design's columns: by least squares, or with run-outs by likelihood."""
     basis, triangle = np.linalg.qr(design)
     to_coefficients = np.linalg.pinv(triangle)
     if not failed.all():
@@ -73,7 +73,7 @@ def likeliest_scatter(residuals: Floats, failed: Flags) -> tuple[float, float]:
 
 
 def _censored(basis: Floats, to_coefficients: Floats, y: Floats, failed: Flags) -> Regression:
-    """The intervals are approximate: they come from the curvature."""
+    """Regress with run-outs. The intervals are approximate: they come from the curvature."""
     size = basis.shape[1]
     start = np.linalg.lstsq(basis[failed], y[failed])[0]
     spread = max(float(np.std(y[failed] - basis[failed] @ start)), 0.05)
@@ -105,7 +105,7 @@ def _censored(basis: Floats, to_coefficients: Floats, y: Floats, failed: Flags) 
 def _maximise(
     theta: Floats, design: Floats, failed: Flags, largest: float
 ) -> tuple[Floats, float, Floats]:
-    """In θ = (coefficients, 1)/scatter the likelihood is concave: Newton's method finds its top."""
+    """Maximise the likelihood by Newton's method. It is concave in (coefficients, 1)/scatter."""
     value, gradient, information = _likelihood(theta, design, failed)
     for _ in range(MOST_STEPS):
         step = np.linalg.lstsq(information, gradient)[0]

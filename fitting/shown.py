@@ -45,7 +45,7 @@ class Shown:
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
     def _facts(self: Any) -> dict[str, Any]:
-        """Plain values make the headline. Lists are searched for warnings."""
+        """The fields to show. Plain values make the headline, and lists hold more warnings."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
     def _head(self) -> tuple["pd.DataFrame", str]:
@@ -68,7 +68,7 @@ class Shown:
         return ": ".join(filter(None, [type(self).__name__, ", ".join(told)]))
 
     def _warning_lines(self) -> list[str]:
-        """Errors first. One that several parts share stands once."""
+        """The errors and then the warnings, with each once, however many parts share it."""
         places: dict[str, list[str]] = {line: [] for line in _complaints(self)}
         for place, part in _parts(self._facts()):
             for line in _complaints(part):
@@ -101,7 +101,8 @@ def _complaints(part: Any) -> Iterator[str]:
 
 
 def _cell(value: object) -> str:
-    """
+    """A value as the short text of a table's cell.
+
     >>> _cell(1234567.8), _cell(-0.097712345), _cell(float("nan")), _cell(["a", {"code": "b"}])
     ('1,234,568', '-0.0977123', '', 'a, b')
     """

@@ -58,7 +58,7 @@ def fit_sn(
 
 
 def recommend_sn(fits: Mapping[str, SNFit]) -> Recommendation:
-    """Basquin's form, unless the data clearly favour another, allowing for its constants (AIC)."""
+    """Choose a form: Basquin's, unless another is clearly likelier for its constants (AIC)."""
     valid = {method: fit.log_likelihood - fit.free for method, fit in fits.items() if fit.valid}
     if not valid:
         return Recommendation(None, next(iter(fits.values())).warnings[0].message)

@@ -23,7 +23,7 @@ class SNTests:
     failed: Flags
 
     def on_natural_scale(self, log_likelihood: float) -> float:
-        """From the density of log10 cycles to that of ln cycles, by which forms are compared."""
+        """Restate a likelihood of log10 cycles as one of ln cycles, by which forms are compared."""
         return float(log_likelihood - self.failed.sum() * np.log(np.log(10)))
 
 
@@ -37,7 +37,10 @@ class LackOfFit:
 
 @dataclass(frozen=True, kw_only=True)
 class SNFit(Fit):
-    """`free` counts the fitted numbers, the scatter among them."""
+    """A fitted S-N curve of any form, which gives median lives, their band and design lives.
+
+    `free` counts the fitted numbers, the scatter among them.
+    """
 
     lack_of_fit: LackOfFit | None = None
     log_likelihood: float

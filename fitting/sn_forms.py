@@ -9,7 +9,7 @@ from fitting.arrays import Floats
 
 
 class SNForm(NamedTuple):
-    """log10 cycles is a straight line in `axis(amplitude)`."""
+    """A form of S-N line, in which log10 cycles is straight in `axis(amplitude)`."""
 
     equation: str
     constants: tuple[str, str]

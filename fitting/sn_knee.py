@@ -18,7 +18,7 @@ POSITIVE = ("sn_A", "knee_cycles")
 
 
 def fit_knee(tests: SNTests) -> SNFit:
-    """Each line needs failures at two levels, which limits where the knee can be."""
+    """Fit two Basquin lines and their knee, which must leave each line failures at two levels."""
     x, y, failed = np.log10(tests.amplitude), tests.log_cycles, tests.failed
     levels = np.unique(x[failed])
     levels = levels[np.diff(levels, prepend=-np.inf) > np.log10(SAME_LEVEL)]
@@ -68,7 +68,7 @@ def fit_knee(tests: SNTests) -> SNFit:
 
 
 def _constants(point: Floats) -> Values:
-    """With the positive ones as natural logarithms."""
+    """The named constants of the coefficients, with the `POSITIVE` ones as natural logarithms."""
     log_cycles, upper, lower, knee = point
     log_coefficient = np.log(10) * np.clip(knee - log_cycles / upper, -100, 100)
     return {

@@ -17,7 +17,7 @@ from fitting.uncertainty import Uncertainty, Values
 
 
 def fit_straight(method: str, tests: SNTests) -> SNFit:
-    """log10 cycles = intercept + slope·x, where x is the amplitude or, for Basquin, its log10."""
+    """Fit log10 cycles = intercept + slope·x, with x the amplitude or, for Basquin, its log10."""
     form, y, failed = SN_FORMS[method], tests.log_cycles, tests.failed
     x = form.axis(tests.amplitude)
     line = fit_line(x, y, failed)
@@ -73,7 +73,7 @@ def _inverted(line: Line, method: str) -> tuple[Parameter, Parameter]:
 
 
 def _lack_of_fit(x: Floats, y: Floats, line: Line) -> LackOfFit | None:
-    """None without three levels and some replicates that differ."""
+    """The lack-of-fit F test of ASTM E739. None without three levels and replicates that differ."""
     levels, level_of = np.unique(x, return_inverse=True)
     means = (np.bincount(level_of, y) / np.bincount(level_of))[level_of]
     pure_error, misfit = np.sum((y - means) ** 2), np.sum((means - line.at(x)) ** 2)

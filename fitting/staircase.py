@@ -18,7 +18,7 @@ SMALLEST_SOUND_D, FEWEST_SPECIMENS = 0.3, 4
 
 @dataclass(frozen=True, kw_only=True)
 class StaircaseFit(Fit):
-    """`counted` is the rarer outcome, which the sums are over."""
+    """The fatigue limit from a staircase. The `sums` are over the rarer outcome, `counted`."""
 
     step: float
     counted: str
@@ -30,7 +30,9 @@ class StaircaseFit(Fit):
 
 
 def fit_staircase(amplitudes: ArrayLike, runout: ArrayLike) -> StaircaseFit:
-    """The mean `fatigue_limit` and its standard deviation `limit_scatter`.
+    """Find the mean `fatigue_limit` and its standard deviation `limit_scatter` from a staircase.
+
+    The steps must be equal. The deviation is unreliable for D below 0.3. Dixon and Mood (1948).
 
     >>> fit_staircase([100, 110, 100, 110], [True, False, True, False]).values["fatigue_limit"]
     105.0
@@ -92,7 +94,7 @@ def _stairs(amplitude: Floats) -> tuple[float, Floats]:
 
 
 def _variances(z: Floats) -> Floats:
-    """Of the mean and the scatter, over its square: from the information of pass-or-fail tests."""
+    """The variances of the mean and the scatter, over scatter², from pass-or-fail information."""
     weight = np.exp(-(z**2) - special.log_ndtr(z) - special.log_ndtr(-z)) / (2 * np.pi)
     design = np.column_stack([np.ones_like(z), z])
     return np.diag(np.linalg.pinv(design.T * weight @ design))

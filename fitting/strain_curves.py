@@ -22,7 +22,10 @@ REPRESENTABLE, LARGEST_EXPONENT = (1e-6, 1e15), 10.0
 
 @dataclass(frozen=True)
 class StrainCurves:
-    """εa = σa/E + (σa/K′)^(1/n′) and εa = (σf′/E)(2N)^b + εf′(2N)^c, in MPa."""
+    """A material's cyclic stress-strain curve and its strain-life curve, in MPa.
+
+    εa = σa/E + (σa/K′)^(1/n′) and εa = (σf′/E)(2N)^b + εf′(2N)^c.
+    """
 
     E: float
     sigma_f: float

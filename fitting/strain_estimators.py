@@ -93,7 +93,7 @@ def log_strain_by_stress(point: Point, tests: StrainTests) -> Floats:
 
 
 def separate(tests: StrainTests, start: Point | None = None) -> Estimate:
-    """Three log-log lines: σa on 2N, εp on 2N and σa on εp."""
+    """Fit three log-log lines: σa on 2N, εp on 2N and σa on εp."""
     plastic = tests.only(tests.above_cutoff)
     return (
         _power_law(("sigma_f", "b"), tests.reversals, tests.stress, tests.failed)
@@ -105,7 +105,7 @@ def separate(tests: StrainTests, start: Point | None = None) -> Estimate:
 
 
 def two_curve(tests: StrainTests, start: Point | None = None) -> Estimate:
-    """Each whole curve on its own, against total strain, with residuals in log strain."""
+    """Fit each whole curve on its own, against total strain, with residuals in log strain."""
     starts, observed = [start] if start else _starts(tests), np.log(tests.strain)
 
     def life(point: Point) -> Floats:
@@ -118,7 +118,7 @@ def two_curve(tests: StrainTests, start: Point | None = None) -> Estimate:
 
 
 def simultaneous(tests: StrainTests, start: Point | None = None) -> Estimate:
-    """Both curves at once, with K′ and n′ tied to the other four (Dirlik 1985, 5.6)."""
+    """Fit both curves at once, with K′ and n′ tied to the other four (Dirlik 1985, 5.6)."""
 
     def both(point: Point) -> Floats:
         point, observed = with_tied(point), np.tile(tests.strain, 2)
@@ -151,7 +151,7 @@ ESTIMATORS: dict[str, Callable[[StrainTests, Point | None], Estimate]] = {
 
 
 def with_tied(point: Point) -> Point:
-    """With K′ and n′ tied to the other four, unless they are there."""
+    """Complete the constants with the K′ and n′ that the other four fix, unless they are there."""
     return point if "n_prime" in point else {**point, **_tied(point)}
 
 

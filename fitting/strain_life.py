@@ -50,8 +50,9 @@ class StrainResiduals:
 
 @dataclass(frozen=True, kw_only=True)
 class StrainLifeFit(Fit):
-    """`leave_one_out` is the RMS error in log10 life, each failure predicted from the others.
+    """Fitted strain-life and cyclic curves, with their consistency and how well they predict.
 
+    `leave_one_out` is the RMS error in log10 life, each failure predicted from the others.
     `left_out` holds the indices of specimens that some part of the fit did not use.
     """
 
@@ -141,7 +142,7 @@ def fit_strain_life(
 
 
 def recommend_strain_life(fits: Mapping[str, StrainLifeFit]) -> Recommendation:
-    """The simultaneous fit, unless it is invalid or the two-curve fit beats it in an F test."""
+    """Choose the simultaneous fit, unless it is invalid or two-curve beats it in an F test."""
     valid = {method: fit for method, fit in fits.items() if fit.valid}
     if "simultaneous" in valid:
         agree = "Its six constants agree with each other"

@@ -25,7 +25,7 @@ SMALLEST_SCATTER = 1e-3
 
 @dataclass(frozen=True)
 class Bound:
-    """In log10 life: the scatter of single parts, and the standard error of the median."""
+    """A design `life`, with the median, its standard `error` and the parts' scatter, in log10."""
 
     median: float
     scatter: float
@@ -61,7 +61,7 @@ class Uncertainty:
 
     @classmethod
     def of(cls, fit: Regression, constants: Callable[[Floats], Values]) -> "Uncertainty":
-        """`constants` gives the named constants of the regression's coefficients."""
+        """A regression's uncertainty, in the named `constants` that its coefficients give."""
         names, jacobian = jacobian_of(constants, fit.coefficients)
         scatter, covariance, freedom = fit.scatter.value, fit.covariance, fit.scatter_freedom
         if fit.leaning is None:
@@ -86,7 +86,7 @@ class Uncertainty:
         )
 
     def variance_of(self, function: Callable[[Values], float], values: Values) -> float:
-        """Of a function of the constants. It is tried along the covariance's own axes only."""
+        """The variance of a function of the constants, tried only along the covariance's axes."""
         sizes = np.sqrt(np.maximum(np.diag(self.covariance), 1e-300))
         variances, axes = np.linalg.eigh(self.covariance / np.outer(sizes, sizes))
         steps = (
@@ -151,7 +151,7 @@ def jacobian_of(
 
 
 def derivatives(function: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """By central differences: one column for each coordinate."""
+    """A function's derivatives by central differences, with one column for each coordinate."""
     steps = np.diag(1e-6 * np.maximum(np.abs(point), 1e-3))
     return np.column_stack(
         [(function(point + step) - function(point - step)) / (2 * step.sum()) for step in steps]
@@ -159,7 +159,7 @@ def derivatives(function: Callable[[Floats], Floats], point: Floats) -> Floats:
 
 
 def as_probability(given: float, what: str) -> float:
-    """0.9, or 90 for 90 %.
+    """Read a reliability or a confidence that is given as 0.9, or as 90 for 90 %.
 
     >>> as_probability(99.9, "reliability") == as_probability(0.999, "reliability")
     True

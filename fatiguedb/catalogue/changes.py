@@ -9,7 +9,7 @@ from fatiguedb.catalogue.database import Database
 
 
 class ChangeWatch:
-    """It holds a connection of its own. One thread may use it at a time."""
+    """Tells when the catalogue changes, on a connection of its own. For one thread at a time."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -17,7 +17,7 @@ class ChangeWatch:
         self._connections_made = 0
 
     def stamp(self) -> object:
-        """Equal to the last one only if no process has stored anything since."""
+        """A mark that equals the last one only if no process has stored anything since."""
         try:
             return self._look()
         except (OSError, SQLAlchemyError, self._database.engine.dialect.loaded_dbapi.Error):

@@ -46,7 +46,7 @@ def replace_rows(source: Connection, target: Connection, tables: Sequence[Table]
 
 
 def differing_tables(one: Connection, other: Connection) -> list[str]:
-    """Who stored a row, when, and under which ID make no difference."""
+    """The tables whose content differs, leaving aside each row's author, time and ID."""
     tables = METADATA.sorted_tables
     mine, theirs = count_rows(one, tables), count_rows(other, tables)
     if mine != theirs:
@@ -81,7 +81,7 @@ def _batches(connection: Connection, table: Table) -> Iterator[list[Row]]:
 
 
 def _with_zone(value: Any) -> Any:
-    """SQLite keeps no time zone, and a server would take such a time for its own."""
+    """Put a time in UTC. SQLite keeps no zone, and a server would take the time for its own."""
     if not isinstance(value, datetime):
         return value
     return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
@@ -92,7 +92,7 @@ def _is_json(column: sa.Column[Any]) -> bool:
 
 
 def _checksum(rows: list[Row]) -> int:
-    """A sum, since two databases need not sort text alike."""
+    """A checksum that ignores the rows' order, since two databases need not sort text alike."""
     return sum(map(hash, rows))
 
 
@@ -117,7 +117,7 @@ def _content(connection: Connection, table: Table) -> list[str]:
 
 
 def _ranks(connection: Connection, column: sa.Column[Any]) -> dict[int | None, int]:
-    """IDs without the gaps that a failed transaction leaves. Empty for any other column."""
+    """Renumber IDs without the gaps that a failed transaction leaves. Empty for other columns."""
     key = next((each.column for each in column.foreign_keys), column)
     if key is not key.table.autoincrement_column:
         return {}

@@ -46,7 +46,7 @@ READ_ONLY = "SQLITE_READONLY|25006|42501"
 
 
 class CatalogueUnavailable(FatigueError):
-    """The fault is the database's, not the request's. Nothing is half-written."""
+    """The database failed, through no fault of the request. Nothing is half-written."""
 
     def __init__(self, message: str, cause: str = "") -> None:
         super().__init__(message)
@@ -54,11 +54,14 @@ class CatalogueUnavailable(FatigueError):
 
 
 class CatalogueReadOnly(CatalogueUnavailable):
-    """It can be read, but not written."""
+    """The catalogue can be read, but not written."""
 
 
 class Database:
-    """Threads may share one. Open no `writing` inside another transaction: it would wait for it."""
+    """The connection to a catalogue in SQLite or PostgreSQL, and its transactions.
+
+    Threads may share one. Open no `writing` inside another transaction: it would wait for it.
+    """
 
     def __init__(self, location: Location) -> None:
         url = url_of(location)
@@ -73,13 +76,13 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        """One snapshot: what others write meanwhile is not seen."""
+        """Open a session on one snapshot: what others write meanwhile is not seen."""
         with self._explained(), Session(self.engine) as session:
             yield session
 
     @contextmanager
     def writing(self, dry_run: bool = False) -> Iterator[Session]:
-        """One transaction, and one writer at a time: all of it is stored, or none."""
+        """Open a transaction, for one writer at a time: all of it is stored, or none."""
         if not self._turn_to_write.acquire(timeout=SECONDS_TO_WAIT_FOR_LOCK):
             raise self.unavailable("it is locked", BUSY)
         try:

@@ -27,7 +27,7 @@ class DamagedDocument(Exception):
 
 
 def make_engine(url: URL, seconds_to_wait: float) -> Engine:
-    """Its transactions only read, unless they have the execution option `writing`."""
+    """Make an engine whose transactions only read, unless given the execution option `writing`."""
     make = _sqlite if url.get_backend_name() == "sqlite" else _postgresql
     engine = make(url, seconds_to_wait)
     event.listen(engine, "before_cursor_execute", _with_storable_text, retval=True)
@@ -116,7 +116,8 @@ def _is_writing(connection: Connection) -> bool:
 
 
 def _to_json(document: object) -> str:
-    """
+    """Write strict JSON, with an infinity as a number too large to hold and NaN as null.
+
     >>> _to_json([-float("inf"), float("nan"), "NaN"])
     '[-1e999, null, "NaN"]'
     """

@@ -18,7 +18,7 @@ def give_status(session: Session, id: str, status: str, reason: str) -> None:
 
 
 def logged_events(session: Session, key: str) -> list[Event]:
-    """Of one material's sets, in the order in which they happened. The action is the status."""
+    """The logged steps of one material's sets, oldest first. Each action is the new status."""
     query = (
         select(EventRow, SetRow.kind, SetRow.number)
         .join(SetRow, col(SetRow.id) == EventRow.set_id)

@@ -17,7 +17,7 @@ VERSION_TABLE = "fatiguedb_version"
 
 
 def revision_of(connection: Connection, database: Database) -> str | None:
-    """None for an empty database. Revisions are numbered, so their order needs no lookup."""
+    """The revision of a catalogue's format, or None if it is empty. Their numbers order them."""
     inspector = inspect(connection)
     names = inspector.get_table_names() or inspector.get_view_names()
     # SQLite takes a file of one byte for an empty one.

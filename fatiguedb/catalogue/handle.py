@@ -41,7 +41,7 @@ class Material(Result):
     _view = "report.views.catalogue:material_view"
 
     def detached(self) -> "Material":
-        """Without its catalogue: its lives are not stored, and it can go to another process."""
+        """A copy without its catalogue, which stores no lives and can go to another process."""
         return replace(self, catalogue=None, borrowed=tuple(m.detached() for m in self.borrowed))
 
     def _rows(self) -> object:
@@ -52,7 +52,7 @@ class Material(Result):
 
 
 class Catalogue(Database):
-    """Get one from `fatiguedb.open_catalogue`."""
+    """A store of materials, their tests and their lives. Get one from `open_catalogue`."""
 
     def material(self, key: str, /, *more: str, **entered: str | float) -> Material:
         """A material by its key or alias, or by the ID of a set to pin.

@@ -19,7 +19,8 @@ _author: ContextVar[str | None] = ContextVar("author", default=None)
 
 
 def key_of(text: str) -> str:
-    """
+    """The key of a name: its words in lower case, joined by hyphens.
+
     >>> key_of("SAE 1038 (B1)"), key_of("Ti-5Al-2.5Sn")
     ('sae-1038-b1', 'ti-5al-2.5sn')
     """
@@ -40,7 +41,7 @@ def split_id(text: str) -> tuple[str, str, int] | None:
 
 
 def fingerprint(*content: object) -> str:
-    """Equal for equal content, whatever a change of unit did to the last digits."""
+    """A hash that is equal for equal content, whatever a change of unit did to the last digits."""
     text = json.dumps(_rounded(to_plain(content)), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -63,7 +64,7 @@ def current_author() -> str:
 
 
 def in_utc(time: datetime) -> datetime:
-    """SQLite keeps no time zone, and PostgreSQL answers in the server's."""
+    """A stored time in UTC. SQLite keeps no time zone, and PostgreSQL answers in the server's."""
     return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
 
 

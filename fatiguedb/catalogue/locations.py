@@ -42,7 +42,7 @@ def url_of(location: Location) -> URL:
 
 
 def public_name(url: URL) -> str:
-    """Enough to tell two catalogues apart, and nothing secret.
+    """A name to show for a catalogue: enough to tell two apart, and nothing secret.
 
     >>> public_name(url_of("postgres://ann:secret@lab/steels?sslpassword=secret"))
     'postgresql://ann@lab/steels'
@@ -76,7 +76,7 @@ def _parsed(text: str) -> URL | None:
 
 
 def _has_stray_password(url: URL) -> bool:
-    """After a wrong separator it is part of another setting, which errors would quote."""
+    """Whether a wrong separator left the password in another setting, which errors would quote."""
     settings = [value for key, value in url.query.items() if "password" not in key]
     return "password=" in str([url.username, url.host, url.database, settings]).lower()
 

@@ -10,7 +10,7 @@ from fatiguedb.core.errors import FatigueError, NotFound, did_you_mean, shortene
 
 
 def find_material(session: Session, text: str) -> MaterialRow | None:
-    """By key or alias, however it is capitalised or spaced."""
+    """Find a material by its key or alias, however that is capitalised or spaced."""
     key = key_of(text)
     if material := session.exec(select(MaterialRow).where(MaterialRow.key == key)).first():
         return material

@@ -44,7 +44,7 @@ def add_prediction(
     file: InputFile | None = None,
     job: str | None = None,
 ) -> str:
-    """The new prediction's ID. The request names the `sets` that it used."""
+    """Store a prediction, and give its ID. The request names the `sets` that it used."""
     row = PredictionRow(
         kind=result["kind"],
         version=VERSION,
@@ -77,7 +77,7 @@ def load_prediction(session: Session, id: str) -> StoredPrediction:
 def predictions_using(
     session: Session, set_id: str, limit: int | None = None
 ) -> list[StoredPrediction]:
-    """Oldest first. With a limit, the newest of them."""
+    """The predictions that used a set, oldest first. With a limit, the newest of them."""
     query = select(PredictionRow).join(PredictionSetRow).where(_uses(session, set_id))
     rows = session.exec(query.order_by(col(PredictionRow.id).desc()).limit(limit)).all()
     return [*map(_record, reversed(rows))]

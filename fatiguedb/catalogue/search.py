@@ -46,7 +46,7 @@ class MaterialSummary:
 
 @dataclass(frozen=True)
 class MaterialList(Result):
-    """`total` counts every match, also those past the limit."""
+    """The materials that a search found. `total` counts every match, also those past the limit."""
 
     materials: tuple[MaterialSummary, ...]
     total: int
@@ -120,7 +120,7 @@ def _summaries(session: Session, ids: list[int], names: Sequence[str]) -> list[M
 
 
 def _summary(material: Any, sets: list[Any], names: Sequence[str]) -> MaterialSummary:
-    """`sets` has a row for each listed value of each set. The first to have a value gives it."""
+    """A material's line in a list. `sets` has a row for each value of each set; the first wins."""
     values = {each.name: each.value for each in reversed(sets)}
     return MaterialSummary(
         material.key,
@@ -156,7 +156,8 @@ def _holds(column: Any, text: str) -> ColumnElement[bool]:
 
 
 def _in_any_case(letter: str) -> str:
-    """
+    """A regular expression that matches a letter in any case.
+
     >>> _in_any_case("ü")
     '(?:Ü|ü)'
     """

@@ -17,7 +17,7 @@ MOMENT_COLUMNS = {"moment_amplitude": "load_amplitude", "mean_moment": "mean_loa
 
 
 def add_series(session: Session, material: MaterialRow, series: Series) -> tuple[SeriesRow, bool]:
-    """The series' row, and whether it is new. The same specimens in any order are not."""
+    """Store a series, and give its row and whether it is new. Reordered specimens are not new."""
     mark = fingerprint(sorted(map(fingerprint, series.specimens)), series.conditions)
     earlier = session.exec(select(SeriesRow).where(SeriesRow.material_id == material.id)).all()
     if same := [row for row in earlier if row.fingerprint == mark]:

@@ -26,7 +26,7 @@ from fatiguedb.core.records import Conditions, NewSet, PropertySet, Source, Spec
 
 
 def is_in_use() -> ColumnElement[bool]:
-    """The approved sets of a material and kind; failing those, its newest draft."""
+    """The condition for a set in use: it is approved, or else its kind's newest draft."""
     rival = aliased(SetRow)
     is_outranked = exists().where(
         col(rival.material_id) == SetRow.material_id,
@@ -51,7 +51,7 @@ def has_id(id: str) -> tuple[Any, ...]:
 
 
 def find_set(session: Session, id: str) -> SetRow:
-    """By an ID that is known to exist."""
+    """The row of a set, by an ID that is known to exist."""
     return session.exec(select(SetRow).where(*has_id(id))).one()
 
 
@@ -65,7 +65,7 @@ def find_same_set(
 def add_set(
     session: Session, material: MaterialRow, new: NewSet, source: Source
 ) -> tuple[SetRow, bool]:
-    """The set's row, and whether it is new."""
+    """Store a set, unless the same one is there. Gives its row, and whether it is new."""
     if same := find_same_set(session, material, new, source):
         return same, False
     siblings = (SetRow.material_id == material.id, SetRow.kind == new.kind)
@@ -115,7 +115,7 @@ def link_specimens(
 
 
 def copy_specimen_links(session: Session, parent: SetRow, revision: SetRow) -> None:
-    """A revision that keeps its parent's fit rests on the same specimens."""
+    """Link a revision that keeps its parent's fit to the same specimens."""
     if revision.fit:
         revision.series_id = parent.series_id
         links = session.exec(select(FitSpecimenRow).where(FitSpecimenRow.set_id == parent.id)).all()

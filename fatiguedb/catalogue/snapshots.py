@@ -23,11 +23,11 @@ DOCUMENT_COLUMNS = (
 
 
 class NotWritten(Exception):
-    """The fault lies where the file was to go. The message is the cause."""
+    """A snapshot could not be written where it was to go. The message is the cause."""
 
 
 def write_snapshot(database: Database, path: Path) -> None:
-    """The file is written whole and found sound, or what was there stays."""
+    """Copy the catalogue to a file, which is whole and sound; or else what was there stays."""
     partial = path.with_name(f".fatiguedb-{token_hex(6)}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -50,7 +50,7 @@ def _primary_key() -> Any:
 
 
 class Base(SQLModel, registry=registry(metadata=METADATA)):
-    """Apart from SQLModel's shared registry, where a host program has its own tables."""
+    """The base of every table, apart from SQLModel's shared registry, which a host program uses."""
 
 
 class Authored(Base):

@@ -22,7 +22,7 @@ FORMAT, FORMAT_VERSION = "fatiguedb-material", 1
 
 @dataclass(frozen=True, kw_only=True)
 class SetRecord(NewSet):
-    """`left_out` gives a fit's reasons, by the specimen's number in its series."""
+    """A set in a material's file. `left_out` gives a fit's reasons, by the specimen's number."""
 
     id: str
     source: Source
@@ -41,7 +41,7 @@ class SeriesRecord(Series):
 
 @dataclass(frozen=True, kw_only=True)
 class MaterialFile(Result):
-    """In the internal units. `version` is that of the program that wrote it."""
+    """A whole material for another catalogue, in internal units. `version` is the writer's."""
 
     format: str = FORMAT
     format_version: int = FORMAT_VERSION

@@ -20,9 +20,9 @@ WHOLE = 0.75
 
 @dataclass(frozen=True, eq=False)
 class CycleValues(Columns):
-    """NaN is what the record does not give. `loop_width` is the plastic strain range.
+    """What was measured in each cycle of a test. NaN is what the record does not give.
 
-    `loop_energy` is the area of the loop, in MPa, which is MJ/m³.
+    `loop_width` is the plastic strain range. `loop_energy` is the loop's area, in MPa or MJ/m³.
     """
 
     cycle: Floats
@@ -38,7 +38,7 @@ class CycleValues(Columns):
     def of_peaks(
         cls, cycle: Floats, stress: tuple[Floats, Floats], strain: tuple[Floats, Floats] | None
     ) -> "CycleValues":
-        """From amplitudes and means. A cycle that lacks its stress is left out."""
+        """Make the table from amplitudes and means. A cycle that lacks its stress is left out."""
         unknown = np.full(len(cycle), np.nan)
         strain = strain or (unknown, unknown)
         values = cls(cycle, *stress, *strain, unknown, unknown, unknown)
@@ -58,7 +58,7 @@ class CycleValues(Columns):
 
 @dataclass(frozen=True, eq=False)
 class LoopRecord:
-    """Cycle `cycle[i]` holds the samples from `starts[i]` up to `ends[i]`."""
+    """A test's samples, cut into cycles: `cycle[i]` runs from `starts[i]` up to `ends[i]`."""
 
     stress: Floats
     strain: Floats | None
@@ -113,7 +113,7 @@ def split_loops(
 
 @compiled
 def _measure(stress: Floats, strain: Floats, starts: Indices, ends: Indices) -> Floats:
-    """The rows of `CycleValues` after the first."""
+    """Measure each loop, giving a row for each field of `CycleValues` after `cycle`."""
     table = np.full((7, len(starts)), np.nan)
     for loop in range(len(starts)):
         y, x = stress[starts[loop] : ends[loop]], strain[starts[loop] : ends[loop]]

@@ -34,7 +34,11 @@ CRITERIA: dict[str, Callable[[CycleValues], Floats]] = {"peak": peak, "ratio": r
 
 @dataclass(frozen=True)
 class Failure:
-    """If the drop was not `reached`, `cycles` is the last. `trend` is slope and intercept."""
+    """When a specimen failed, by the drop from its stable trend.
+
+    If the drop was not `reached`, `cycles` is the last. `trend` is slope and intercept. `gap` is
+    the cycles between the two recorded ones that the failure lies between.
+    """
 
     cycles: float
     reached: bool
@@ -43,7 +47,7 @@ class Failure:
 
 
 def find_failure(cycle: Floats, measure: Floats, drop: float) -> Failure:
-    """`gap` is the cycles between the two recorded ones that the failure lies between."""
+    """Find the cycle at which the measure has fallen by the share `drop` from its stable trend."""
     if len(cycle) < 4 or cycle[3] <= 0 or not np.isfinite(measure).all():
         return Failure(float(cycle[-1]), False)
     if len(cycle) > 10 * SMOOTHED:

@@ -13,7 +13,7 @@ LARGEST_NOISE = 0.05
 
 
 def secant(cycles: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    """The mean length of each two readings, and the slope Δa/ΔN between them.
+    """Rates by ASTM E647's secant: the mean length of each two readings, and their slope Δa/ΔN.
 
     >>> [each.tolist() for each in secant(np.array([0.0, 100]), np.array([1.0, 3]))]
     [[2.0], [0.02]]
@@ -22,7 +22,7 @@ def secant(cycles: Floats, lengths: Floats) -> tuple[Floats, Floats]:
 
 
 def incremental_polynomial(cycles: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    """The length and slope of a parabola through each seven readings, at the middle one.
+    """Rates by ASTM E647's parabola through seven readings: its length and slope at the middle.
 
     >>> n = np.arange(7.0)
     >>> [round(float(each[0]), 9) for each in incremental_polynomial(n, 1 + n**2)]
@@ -37,7 +37,7 @@ def incremental_polynomial(cycles: Floats, lengths: Floats) -> tuple[Floats, Flo
 
 
 class RateMethod(NamedTuple):
-    """Each rate comes from so many successive `readings`."""
+    """A way to find growth rates, each from so many successive `readings`."""
 
     rates: Callable[[Floats, Floats], tuple[Floats, Floats]]
     readings: int

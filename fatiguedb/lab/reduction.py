@@ -22,7 +22,10 @@ NEAR = 0.02
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`strain_amplitude` serves records without strain. With `steps` None, they are detected."""
+    """How to reduce a test's record.
+
+    `strain_amplitude` serves records without strain. With `steps` None, they are detected.
+    """
 
     criterion: str = "peak"
     drop: float = 0.25
@@ -33,7 +36,7 @@ class Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class Reduction:
-    """Stable values are those at half the life. A multiple-step test has `steps` in their place.
+    """One test's life and its stable values, at half that life; or a multiple-step test's `steps`.
 
     The plastic strain amplitude is given as half the loop's width, and as εa − σa/E.
     """
@@ -55,7 +58,10 @@ class Reduction:
 
 
 def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) -> Reduction:
-    """`peaks` has the most cycles, and `loops` the most about each. They may be the same."""
+    """Reduce one test's cycles to its life and its stable values.
+
+    `peaks` has the most cycles, and `loops` the most about each. They may be the same.
+    """
     strained = peaks if np.isfinite(peaks.strain_amplitude).any() else loops
     last = float(peaks.cycle[-1])
     if settings.steps is not False and (steps := find_steps(strained, bool(settings.steps))):
@@ -125,7 +131,7 @@ def _near(cycle: Floats, values: Floats, half: float) -> float | None:
 
 
 def _strain_amplitude(values: CycleValues, life: float) -> tuple[float | None, float]:
-    """With its drift over the life. A controlled amplitude is best known from all its cycles."""
+    """The strain amplitude and its drift, from all cycles up to 90 % of the life."""
     known = values.at(np.isfinite(values.strain_amplitude) & (values.cycle <= 0.9 * life + 1))
     usual = _median(known.strain_amplitude)
     if not usual or len(known) < 3:
@@ -171,7 +177,7 @@ def _about_failure(
 
 
 def _first_full_cycle(peaks: CycleValues, strain: float | None) -> int:
-    """Elastic checks and a ramp at the start are not hardening."""
+    """The place of the first cycle at full strain. Elastic checks and a ramp are not hardening."""
     return int(np.argmax(~(peaks.strain_amplitude < 0.85 * (strain or 0))))
 
 

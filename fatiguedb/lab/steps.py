@@ -58,7 +58,7 @@ def find_steps(values: CycleValues, is_stated: bool = False) -> tuple[Step, ...]
 
 
 def _step(cycles: CycleValues) -> Step:
-    """The last cycle; or, if the specimen cracked in this step, the middle one."""
+    """Sum up a step by its last cycle; or, if the specimen cracked in it, by its middle one."""
     middle = len(cycles) // 2
     place = -1 if cycles.max_stress[-1] > CRACKED * cycles.max_stress[middle] else middle
     sizes = (cycles.strain_amplitude, cycles.stress_amplitude, cycles.mean_stress)

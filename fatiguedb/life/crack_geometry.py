@@ -19,7 +19,9 @@ ZONES = 8
 
 
 def centre_crack(share: Floats) -> Floats:
-    """√sec(πα/2), with α = 2a/W below 0.95. Feddersen (1966), as ASTM E647 has it for M(T).
+    """Y of a centre crack: √sec(πα/2), with α = 2a/W below 0.95.
+
+    Feddersen (1966), as ASTM E647 has it for M(T).
 
     >>> round(float(centre_crack(0.5)), 4)
     1.1892
@@ -28,10 +30,10 @@ def centre_crack(share: Floats) -> Floats:
 
 
 def edge_crack(share: Floats) -> Floats:
-    """√(tan x/x)·(0.752 + 2.02α + 0.37(1 − sin x)³)/cos x, with x = πα/2 and α = a/W.
+    """Y of an edge crack in a long plate in tension that is free to bend, for any α = a/W.
 
-    A long plate in tension that is free to bend, for any α. Tada, Paris and Irwin,
-    The Stress Analysis of Cracks Handbook (1973).
+    √(tan x/x)·(0.752 + 2.02α + 0.37(1 − sin x)³)/cos x, with x = πα/2. Tada, Paris and Irwin, The
+    Stress Analysis of Cracks Handbook (1973).
 
     >>> round(float(edge_crack(1e-9)), 3)
     1.122
@@ -41,9 +43,10 @@ def edge_crack(share: Floats) -> Floats:
 
 
 def compact_tension(share: Floats) -> Floats:
-    """f/√(πα), for σ = P/(BW) and α = a/W of 0.2 or more, from the load line. ASTM E647.
+    """Y of a C(T) specimen, for σ = P/(BW) and α = a/W of 0.2 or more, from the load line.
 
-    f = (2 + α)(0.886 + 4.64α − 13.32α² + 14.72α³ − 5.6α⁴)/(1 − α)^1.5, and K = f·P/(B√W).
+    Y = f/√(πα), with f = (2 + α)(0.886 + 4.64α − 13.32α² + 14.72α³ − 5.6α⁴)/(1 − α)^1.5, so that
+    K = f·P/(B√W). ASTM E647.
 
     >>> round(float(compact_tension(0.5) * np.sqrt(np.pi * 0.5)), 2)
     9.66
@@ -53,7 +56,7 @@ def compact_tension(share: Floats) -> Floats:
 
 
 class Shape(NamedTuple):
-    """`factor` takes the cracked share of the width, and holds over the `valid` shares.
+    """A standard shape, whose `factor` is Y at a cracked share of the width, within `valid`.
 
     The load's line is `arm` of the width, plus half of the crack, from the ligament's middle; with
     no arm there is no bending. A crack with two `tips` has the length 2a.
@@ -78,7 +81,8 @@ OTHER_NAMES = {"center": "centre", "compact": "ct", "middle": "mt"}
 
 
 def shape_named(text: str) -> Shape:
-    """
+    """Find a shape by its name, however that is spelt.
+
     >>> shape_named("C(T)").title, shape_named("center-crack").title
     ('C(T) specimen', 'centre crack')
     """
@@ -89,7 +93,7 @@ def shape_named(text: str) -> Shape:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A `shape`; or else `factors`: one Y, or one at each of the `lengths`, joined by lines."""
+    """A cracked part's Y: from a `shape`, or `factors` that are constant or at the `lengths`."""
 
     shape: Shape | None = None
     factors: tuple[float, ...] = ()
@@ -136,7 +140,7 @@ class Geometry:
         return np.interp(length, self.lengths or [0], self.factors)
 
     def intensity(self, stress: float | Floats, length: float | Floats) -> Floats:
-        """K, in MPa√m."""
+        """The stress intensity K, in MPa√m."""
         return self.factor(length) * stress * np.sqrt(np.pi * length)
 
     def stress_per_newton(self) -> float | None:
@@ -165,7 +169,7 @@ class Geometry:
 
 
 def plastic_zone(intensity: Floats, yield_strength: float) -> Floats:
-    """Irwin's (K/Sy)²/2π in plane stress, in metres. In plane strain it is a third of that.
+    """Irwin's plastic zone in plane stress, in metres: (K/Sy)²/2π. Plane strain has a third.
 
     >>> round(plastic_zone(50.0, 500.0) * 1e3, 3)
     1.592

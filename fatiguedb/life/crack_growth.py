@@ -26,7 +26,7 @@ MOST_STEPS, STEPS_AT_ONCE = 2e10, 10**8
 
 @dataclass(frozen=True, eq=False)
 class GrowthCurve(Columns):
-    """`delta_K` is that of the largest cycle, and `max_K` that of the loading's peak."""
+    """Crack length against cycles, with the largest cycle's `delta_K` and the peak's `max_K`."""
 
     cycles: Floats
     length: Floats
@@ -36,7 +36,10 @@ class GrowthCurve(Columns):
 
 @dataclass(frozen=True, eq=False)
 class CrackModel:
-    """`peak` is the highest gross stress. `is_ordered` if the cycles follow each other in turn."""
+    """A crack in a part under a loading, which can be grown from one length to another.
+
+    `peak` is the highest gross stress. `is_ordered` if the cycles follow each other in turn.
+    """
 
     geometry: Geometry
     rates: CycleRates
@@ -108,7 +111,7 @@ class CrackModel:
         return np.union1d(np.geomspace(start, stop, NODES).clip(start, stop), corners)
 
     def _integrated(self, start: float, stop: float) -> tuple[Floats, Floats]:
-        """Lengths and repeats, by Simpson's rule. Cells split where cycles pass the threshold."""
+        """Integrate repeats over lengths by Simpson's rule, more finely at the threshold."""
         lengths = self._nodes(start, stop)
         for splits in range(MOST_SPLITS + 1):
             widths = np.diff(lengths)

@@ -28,8 +28,9 @@ class Class(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CycleRates:
-    """At the level k, a cycle grows the crack by weight·k^m/(1 − top·k/Kc), if range·k ≥ threshold.
+    """The growth that each cycle of a loading causes, at any level.
 
+    At the level k, a cycle grows the crack by weight·k^m/(1 − top·k/Kc), if range·k ≥ threshold.
     `tops` and `ranges` are each cycle's maximum and tensile range, as shares of the peak.
     """
 
@@ -43,7 +44,7 @@ class CycleRates:
 
     @classmethod
     def of(cls, cycles: Cycles, peak: float, law: str, values: dict[str, float]) -> Self:
-        """The compressive part of each cycle is left out."""
+        """The rates of counted cycles by one law. The compressive part of each is left out."""
         rule = GROWTH_LAWS[law]
         Kc = rule.unstable_at(values)
         tops, ranges, weights = np.empty((3, len(cycles)))

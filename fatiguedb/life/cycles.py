@@ -14,9 +14,10 @@ Indices = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class Cycles(Columns):
-    """`start` and `end` number the samples at a cycle's two ends, from 0; for blocks, the block.
+    """Counted cycles: the range, mean and count of each, and its place in the loading.
 
-    They are None for a counting method that loses the cycles' places.
+    `start` and `end` number the samples at a cycle's two ends, from 0; for blocks, the block. They
+    are None for a counting method that loses the cycles' places.
     """
 
     range: Floats

@@ -32,9 +32,10 @@ class DamagedLoops(Loops):
 
 @dataclass(frozen=True)
 class StrainModel:
-    """With `kf` the loading is a nominal stress, with `calibration` a load, and else a strain.
+    """A material and a notch, which turn a loading into loops and their damage.
 
-    `rule` is the mean-stress rule of method 1. `load` scales the loading.
+    With `kf` the loading is a nominal stress, with `calibration` a load, and else a strain. `rule`
+    is the mean-stress rule of method 1. `load` scales the loading.
     """
 
     curves: StrainCurves
@@ -90,7 +91,7 @@ class StrainModel:
                 totals[method] += float(damage_of(part.count, lives).sum())
 
     def changed(self, name: str, factor: float) -> "StrainModel":
-        """With one input times the factor. Derived K′ and n′ follow the constants that fix them."""
+        """The model with one input times the factor. Derived K′ and n′ follow their constants."""
         if name not in CONSTANTS:
             return replace(self, **{name: factor * getattr(self, name)})
         values = vars(self.curves) | {name: factor * getattr(self.curves, name)}

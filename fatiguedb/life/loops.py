@@ -29,7 +29,7 @@ POINTS_AT_ONCE = 2**15
 
 @dataclass(frozen=True, eq=False)
 class Loops(Columns):
-    """`start` and `end` number the samples at a loop's tips, from 0; for blocks, the blocks."""
+    """Closed stress-strain loops. `start` and `end` number their tips' samples or blocks from 0."""
 
     stress_amplitude: Floats
     mean_stress: Floats
@@ -96,7 +96,7 @@ class Path:
 
 @compiled_when_busy
 def _branches(values: Floats, origin: Indices) -> Floats:
-    """The amplitude on the cyclic curve for each. Masing: a branch is that curve, doubled."""
+    """Each branch's amplitude on the cyclic curve. By Masing, a branch is that curve doubled."""
     amplitudes = np.empty(len(values))
     for place, start in enumerate(origin):
         value = values[place]
@@ -141,7 +141,7 @@ class LongPath:
         )
 
     def parts(self) -> Iterator[Path]:
-        """Each starts with the points that are still open, which are all the material recalls."""
+        """The path in parts. Each starts with the open points: all that the material recalls."""
         still_open = NO_POINTS
         for more in points_in_pieces(self.signal, self.counting, "Following the loops of"):
             points = still_open.joined(more)
@@ -188,7 +188,7 @@ def _constant_path(loading: ConstantAmplitude) -> Path:
 
 
 def _block_path(blocks: Blocks) -> Path:
-    """As if each block were written out, maximum first. Two of its cycles stand for them all.
+    """The path of blocks as if written out, maximum first. Two cycles stand for a whole block.
 
     Shares and fractional counts spell out no history, so the steps between blocks are not counted.
     """

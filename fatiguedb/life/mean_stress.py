@@ -18,7 +18,9 @@ def no_rule(amplitude: Floats, mean: Floats, _: float = 0.0) -> Floats:
 
 
 def goodman(amplitude: Floats, mean: Floats, strength: float) -> Floats:
-    """σa / (1 − σm/Su), with no credit for compression. With Sy for Su, this is Soderberg's rule.
+    """Goodman's equivalent amplitude: σa / (1 − σm/Su). With Sy for Su, it is Soderberg's.
+
+    Valid for a mean below that strength. Compression gets no credit.
 
     >>> round(float(goodman(50.0, 60.0, 150.0)), 2)
     83.33
@@ -27,7 +29,9 @@ def goodman(amplitude: Floats, mean: Floats, strength: float) -> Floats:
 
 
 def gerber(amplitude: Floats, mean: Floats, uts: float) -> Floats:
-    """σa / (1 − (σm/Su)²), with no penalty for compression.
+    """Gerber's equivalent amplitude: σa / (1 − (σm/Su)²).
+
+    Valid for a mean below the tensile strength. Compression gets no penalty.
 
     >>> float(gerber(75.0, 50.0, 100.0))
     100.0
@@ -36,7 +40,9 @@ def gerber(amplitude: Floats, mean: Floats, uts: float) -> Floats:
 
 
 def morrow(amplitude: Floats, mean: Floats, strength: float) -> Floats:
-    """σa / (1 − σm/σf), with the true fracture strength or σf′. Compression helps.
+    """Morrow's equivalent amplitude: σa / (1 − σm/σf), with the true fracture strength or σf′.
+
+    Valid for a mean below that strength. Compression helps.
 
     >>> float(morrow(150.0, -500.0, 1000.0))
     100.0
@@ -45,7 +51,9 @@ def morrow(amplitude: Floats, mean: Floats, strength: float) -> Floats:
 
 
 def walker(amplitude: Floats, mean: Floats, gamma: float) -> Floats:
-    """σmax^(1−γ)·σa^γ. A cycle that never reaches tension does no damage.
+    """Walker's equivalent amplitude: σmax^(1−γ)·σa^γ, for γ above 0 and up to 1.
+
+    A cycle that never reaches tension does no damage. Walker (1970).
 
     >>> float(walker(100.0, 300.0, 0.5))
     200.0
@@ -56,7 +64,7 @@ def walker(amplitude: Floats, mean: Floats, gamma: float) -> Floats:
 
 
 def swt(amplitude: Floats, mean: Floats, _: float = 0.0) -> Floats:
-    """√(σmax·σa), of Smith, Watson and Topper."""
+    """The equivalent amplitude of Smith, Watson and Topper (1970): √(σmax·σa)."""
     return walker(amplitude, mean, 0.5)
 
 
@@ -91,7 +99,7 @@ def at_ratio(rule: "MeanStressRule", equivalent: Floats, ratio: float, constant:
 
 
 class MeanStressRule(NamedTuple):
-    """`needs` names the properties that can serve as the rule's constant, the best first."""
+    """A rule's formula, and in `needs` the properties that can be its constant, the best first."""
 
     equivalent: Callable[[Floats, Floats, float], Floats]
     needs: tuple[str, ...] = ()

@@ -12,7 +12,7 @@ from fitting.arrays import Floats
 
 @dataclass(frozen=True)
 class Life:
-    """What does not apply to the loading is None. So is all of an `infinite` life."""
+    """A life in each measure; None where that does not apply, or if the life is `infinite`."""
 
     cycles: float | None = None
     reversals: float | None = None

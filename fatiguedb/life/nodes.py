@@ -37,7 +37,7 @@ def in_threads(work: Callable[[Item], Found], items: Sequence[Item]) -> list[Fou
 
 
 def damage_by_scale(damage_at: Callable[[Floats], Floats], scales: Floats, cycles: int) -> Floats:
-    """Infinite at each scale that `damage_at` refuses, which is a static failure."""
+    """The damage at each scale. It is infinite where `damage_at` refuses a static failure."""
 
     def sifted(some: Floats) -> Floats:
         try:
@@ -53,7 +53,7 @@ def damage_by_scale(damage_at: Callable[[Floats], Floats], scales: Floats, cycle
 
 
 def scaled_cycles(cycles: Cycles, scales: Floats) -> Cycles:
-    """A row for each scale."""
+    """The cycles at each scale, with a row for each."""
     scales = scales[:, None]
     return Cycles(scales * cycles.range, scales * cycles.mean, cycles.count, None, None)
 

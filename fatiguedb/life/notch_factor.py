@@ -11,7 +11,7 @@ PETERSON_LENGTHS = {
 
 
 def peterson(radius: float, length: float) -> float:
-    """The notch sensitivity q = 1/(1 + a/r).
+    """Peterson's notch sensitivity q = 1/(1 + a/r), for the root radius r and his length a.
 
     >>> peterson(1e-3, 0.25e-3)
     0.8
@@ -20,7 +20,7 @@ def peterson(radius: float, length: float) -> float:
 
 
 def neuber(radius: float, length: float) -> float:
-    """The notch sensitivity q = 1/(1 + √(ρ/r)).
+    """Neuber's notch sensitivity q = 1/(1 + √(ρ/r)), for the root radius r and his length ρ.
 
     >>> neuber(4e-3, 0.25e-3)
     0.8

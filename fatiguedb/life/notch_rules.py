@@ -14,7 +14,7 @@ Response = Callable[[Floats], tuple[Floats, Floats]]
 
 
 def neuber(curves: StrainCurves, elastic_stress: Floats) -> Floats:
-    """The stress at which σ·ε equals its elastic value (Kf·S)²/E.
+    """The notch stress, in MPa, at which σ·ε equals its elastic value (Kf·S)²/E. Neuber (1961).
 
     >>> curves = StrainCurves(200e3, 1000, -0.1, 1, -0.5, K_prime=1000, n_prime=0.15)
     >>> round(float(neuber(curves, 600.0)), 2)
@@ -24,7 +24,10 @@ def neuber(curves: StrainCurves, elastic_stress: Floats) -> Floats:
 
 
 def glinka(curves: StrainCurves, elastic_stress: Floats) -> Floats:
-    """The stress at which the strain energy σ²/2E + σ·εp/(1 + n′) equals its elastic value."""
+    """The notch stress, in MPa, at which the strain energy equals its elastic value.
+
+    That energy is σ²/2E + σ·εp/(1 + n′). Molski and Glinka (1981).
+    """
     return _balance(curves, elastic_stress, plastic_weight=2 / (1 + curves.n_prime))
 
 
@@ -39,7 +42,7 @@ NOTCH_RULES = {"neuber": neuber, "glinka": glinka}
 
 
 class Calibration(NamedTuple):
-    """εa = Pa/c1 + (Pa/c2)^(1/d): the local strain that was measured under a load, in newtons."""
+    """The local strain that was measured under a load in newtons: εa = Pa/c1 + (Pa/c2)^(1/d)."""
 
     c1: float
     c2: float

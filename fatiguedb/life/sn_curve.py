@@ -20,7 +20,7 @@ BELOW_LIMIT: dict[str, Callable[[float], float] | None] = {
 
 
 class Bend(NamedTuple):
-    """Below this amplitude and past these log10 cycles, the curve is N·S^slope = constant."""
+    """A corner of a curve. Below its amplitude and past its log10 cycles, N·S^slope is constant."""
 
     amplitude: float
     log_cycles: float
@@ -44,7 +44,7 @@ class SNCurve:
 
     @property
     def single_slope(self) -> float | None:
-        """k, if N·S^k is constant all along the curve."""
+        """The slope k, if N·S^k is constant all along the curve."""
         return -1 / self.slope if self.form == "basquin" and not self.corners else None
 
     @property
@@ -118,7 +118,7 @@ class RandomLimitCurve(SNCurve):
 
     @classmethod
     def of(cls, beta0: float, beta1: float, mu_gamma: float) -> "RandomLimitCurve":
-        """From ln N = β0 + β1·ln(σa − γ), where `mu_gamma` is the median of ln γ."""
+        """The curve ln N = β0 + β1·ln(σa − γ), where `mu_gamma` is the median of ln γ."""
         return cls("basquin", math.exp(-beta0 / beta1), 1 / beta1, math.exp(mu_gamma))
 
     def cycles(self, amplitude: ArrayLike) -> Floats:

@@ -24,12 +24,12 @@ NOTCH_CURVES = {"I": (0.0, 6), "II": (1.0, 3), "III": (0.5, 4)}
 
 
 def steel_fatigue_limit(uts: float) -> float:
-    """Half the tensile strength, and at most 700 MPa."""
+    """Estimate a steel's fatigue limit: half the tensile strength, and at most 700 MPa."""
     return min(0.5 * uts, 700.0)
 
 
 def estimated_curve(short_strength: float, long_strength: float, long_life: float) -> SNCurve:
-    """From one strength at 1e3 cycles to the other.
+    """The Basquin line from the short strength at 1e3 cycles to the long one at `long_life`.
 
     >>> round(estimated_curve(0.86 * 620, 310, 1e6).intercept, 2)
     917.1
@@ -40,7 +40,7 @@ def estimated_curve(short_strength: float, long_strength: float, long_life: floa
 
 
 def modified(curve: SNCurve, factor: float) -> SNCurve:
-    """The long-life strength times the factor. The strength at 1e3 cycles stays.
+    """The curve with its long-life strength times the factor. The strength at 1e3 cycles stays.
 
     The long life is the knee's, or else that at the fatigue limit, or else 1e6 cycles.
     """
@@ -58,7 +58,7 @@ def modified(curve: SNCurve, factor: float) -> SNCurve:
 
 
 def notched(curve: SNCurve, kf: float, name: str) -> SNCurve:
-    """Sa = k·σf′(2N)^p: the notched curves of Dirlik (1985). Each is Kf lower at 2N = 1e6."""
+    """A notched curve of Dirlik (1985): Sa = k·σf′(2N)^p. Each is Kf lower at 2N = 1e6."""
     if curve.form != "basquin" or curve.knee:
         raise FatigueError(
             "The notched curves need one Basquin line. Use --kf without --notch-curve."
@@ -71,7 +71,9 @@ def notched(curve: SNCurve, kf: float, name: str) -> SNCurve:
 
 
 def surface_factor(finish: str, uts: float) -> float:
-    """For steels, and at most 1.
+    """Marin's factor on a steel's fatigue limit for its finish: a·Su^b in MPa, and at most 1.
+
+    Marin's factors are after Shigley's Mechanical Engineering Design, quoted second-hand.
 
     >>> round(surface_factor("machined", 600), 3)
     0.828
@@ -81,7 +83,7 @@ def surface_factor(finish: str, uts: float) -> float:
 
 
 def size_factor(diameter: float) -> float:
-    """For a round bar in rotating bending or torsion, of 2.79 to 254 mm.
+    """Marin's size factor of a round bar in rotating bending or torsion, from 2.79 to 254 mm.
 
     >>> round(size_factor(0.010), 3)
     0.969
@@ -96,7 +98,7 @@ def size_factor(diameter: float) -> float:
 
 
 def reliability_factor(reliability: float) -> float:
-    """1 − 0.08·z, which assumes that the limit scatters by 8 %.
+    """Marin's reliability factor, 1 − 0.08·z, which assumes that the limit scatters by 8 %.
 
     >>> round(reliability_factor(0.99), 3)
     0.814

@@ -17,17 +17,20 @@ def no_rule(curves: StrainCurves, loops: Loops) -> Floats:
 
 
 def morrow(curves: StrainCurves, loops: Loops) -> Floats:
-    """εa = ((σf′ − σm)/E)(2N)^b + εf′(2N)^c."""
+    """Life by Morrow's rule, for σm below σf′: εa = ((σf′ − σm)/E)(2N)^b + εf′(2N)^c."""
     return _reduced(curves, loops, plastic_power=0.0)
 
 
 def manson_halford(curves: StrainCurves, loops: Loops) -> Floats:
-    """Morrow's rule, with the plastic term times (1 − σm/σf′)^(c/b)."""
+    """Life by the Manson-Halford rule: Morrow's, with the plastic term times (1 − σm/σf′)^(c/b)."""
     return _reduced(curves, loops, plastic_power=curves.c / curves.b)
 
 
 def swt(curves: StrainCurves, loops: Loops) -> Floats:
-    """σmax·εa = (σf′²/E)(2N)^(2b) + σf′εf′(2N)^(b+c), with no damage where σmax ≤ 0."""
+    """Life by the rule of Smith, Watson and Topper (1970), with no damage where σmax ≤ 0.
+
+    σmax·εa = (σf′²/E)(2N)^(2b) + σf′εf′(2N)^(b+c).
+    """
     peak = loops.max_stress
     tensile, log_reversals = peak > 0, np.full(len(loops), np.inf)
     strain = loops.strain_amplitude[tensile]

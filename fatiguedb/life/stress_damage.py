@@ -25,9 +25,10 @@ class DamagedCycles(Cycles):
 
 @dataclass(frozen=True)
 class StressModel:
-    """Kf raises the amplitude only: at a notch that yields, the mean relaxes.
+    """An S-N curve with a mean-stress rule and a notch, which gives each cycle's damage.
 
-    `constant` is that of the mean-stress rule. `ratio` is the stress ratio of the curve's tests.
+    Kf raises the amplitude only: at a notch that yields, the mean relaxes. `constant` is that of
+    the mean-stress rule. `ratio` is the stress ratio of the curve's tests.
     """
 
     curve: SNCurve
@@ -69,7 +70,7 @@ class StressModel:
 
 
 def largest(holds: Callable[[float], bool]) -> float:
-    """By bisection, since damage jumps at a fatigue limit."""
+    """The largest factor at which a condition holds. By bisection: damage jumps at a limit."""
     low, high = -LARGEST_LOG_FACTOR, LARGEST_LOG_FACTOR
     if holds(math.exp(high)):
         return math.inf

@@ -18,9 +18,10 @@ LONGEST_LIST = 32
 
 
 class Summary(NamedTuple, Generic[Rows]):
-    """`first` are the leading cycles, in order. `merged` has them and the extremes as they are.
+    """A short table that stands for very many cycles. `first` are the leading ones, in order.
 
-    Each of its other rows is one cycle of a cell, with the count and the damage of the whole cell.
+    `merged` has those and the extremes as they are. Each of its other rows is one cycle of a cell,
+    with the count and the damage of the whole cell.
     """
 
     first: Rows
@@ -33,7 +34,7 @@ def summarise(
     cell_of: Callable[[Rows], Indices],
     measures: Callable[[Rows], Sequence[Floats]],
 ) -> Summary[Rows]:
-    """The cycles lead `by` a column. Those with the least and most of each measure are kept."""
+    """Merge cycles by cell, but keep the leaders `by` a column and each measure's extremes."""
     single = merged = None
     cells = np.empty(0, dtype=np.int64)
     for part in parts:

@@ -43,7 +43,7 @@ def peaks(values: Floats, reference: float) -> Floats:
 
 
 def mean_crossing_peaks(values: Floats, reference: float) -> Floats:
-    """Only the largest between two crossings of the reference."""
+    """The largest peak or valley between each two crossings of the reference."""
     found = peaks(values, reference)
     if not len(found):
         return found
@@ -53,7 +53,7 @@ def mean_crossing_peaks(values: Floats, reference: float) -> Floats:
 
 
 def cycles_of_peaks(found: Floats, reference: float) -> Cycles:
-    """The highest peak with the lowest valley, and so on. Spare ones pair with the reference."""
+    """Pair the highest peak with the lowest valley, and so on; spare ones with the reference."""
     highs, lows = np.sort(found[found > reference])[::-1], np.sort(found[found < reference])
     count = max(len(highs), len(lows))
     highs, lows = (np.append(each, np.full(count - len(each), reference)) for each in (highs, lows))
@@ -90,7 +90,7 @@ def _cross(values: Floats, levels: Floats, reset: float) -> Floats:
 
 
 def cycles_of_crossings(levels: Levels, step: float) -> Cycles:
-    """The largest cycle that the crossings allow, then the next. It turns between two levels."""
+    """Build cycles from crossings, the largest first. Each turns midway between two levels."""
     rows, floor = [], 0.0
     for height in np.unique(levels.count[levels.count > 0]):
         edges = np.flatnonzero(np.diff(levels.count >= height, prepend=False, append=False))
@@ -104,7 +104,7 @@ def cycles_of_crossings(levels: Levels, step: float) -> Cycles:
 
 
 def wetzel(loop: Floats, step: float) -> Cycles:
-    """Wetzel's elements, on a history that is closed at its extreme. It gives no means."""
+    """Count by Wetzel's elements, on a history that is closed at its extreme. It gives no means."""
     if len(loop) < 2:
         return Cycles.between(loop[:0], loop[:0], 1.0)
     bands = np.rint(np.abs(loop - loop[0]) / step).astype(np.int64)

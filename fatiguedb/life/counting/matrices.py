@@ -23,7 +23,10 @@ MOST_POINTS = 10**7
 
 @dataclass(frozen=True, eq=False)
 class Matrix(Result):
-    """Rows are ranges or starting levels. A bin holds its lower edge; the last holds both."""
+    """Counts of cycles, on bins of range and mean or of from and to.
+
+    Rows are ranges or starting levels. A bin holds its lower edge; the last holds both.
+    """
 
     kind: str
     row_edges: Floats
@@ -32,7 +35,7 @@ class Matrix(Result):
 
     @classmethod
     def on_centres(cls, kind: str, levels: Floats, counts: Floats) -> "Matrix":
-        """From a file, which labels the bins by their centres."""
+        """Make a matrix whose bins are labelled by their centres, as in a file."""
         steps = np.diff(levels)
         is_even = len(steps) and steps.min() > 0 and np.ptp(steps) < 1e-3 * steps.mean()
         if kind == "successive" and not (is_even and counts.shape[0] == counts.shape[1]):
@@ -86,7 +89,7 @@ def cycle_matrix(
     column_bins: Bins | None = None,
     **options: Any,
 ) -> Matrix:
-    """Count first, then bin. Bins are a number or their edges; options are as for `count_cycles`.
+    """Count a signal into a matrix. Bins are a number or edges; options are as `count_cycles`'.
 
     >>> cycle_matrix([0, 4, 1, 3, 0], bins=[0, 3, 6], column_bins=1).counts.tolist()
     [[1.0], [1.0]]
@@ -147,7 +150,7 @@ def successive_matrix(signal: ArrayLike, bins: Bins, gate: float = 0.0) -> Matri
 
 
 def regenerate(matrix: Matrix, points: int, seed: int) -> Floats:
-    """Peaks and troughs in turn, each drawn in proportion to the counts that leave the last."""
+    """Draw a history of peaks and troughs, each in proportion to the counts that leave the last."""
     if matrix.kind != "successive":
         raise FatigueError(
             f"A {matrix.kind} matrix holds closed cycles, and would give excursions that never "

@@ -21,7 +21,7 @@ from fitting.arrays import Floats
 
 @dataclass(frozen=True, kw_only=True)
 class Counting:
-    """`reference` is the signal's mean unless given. `reset` is one step unless given."""
+    """How to count. Unless given, `reference` is the signal's mean and `reset` is one step."""
 
     method: str = "rainflow"
     residue: str = "half"
@@ -38,7 +38,7 @@ class Counting:
 
 
 class Count(NamedTuple):
-    """A method that counts peaks or crossings gives those too."""
+    """The cycles that a method counted, and its peaks or crossings if it counts those."""
 
     cycles: Cycles
     levels: Levels | None = None
@@ -52,18 +52,18 @@ def rainflow(points: Points, counting: Counting) -> Count:
 
 
 def range_mean(points: Points, counting: Counting) -> Count:
-    """Each step between turning points, as a half cycle."""
+    """Count each step between turning points as a half cycle."""
     return Count(successive_ranges(points))
 
 
 def simple_range(points: Points, counting: Counting) -> Count:
-    """The same without the means: each range is put about the reference."""
+    """Count each step between turning points as a half cycle about the reference."""
     cycles = successive_ranges(points)
     return Count(replace(cycles, mean=np.full(len(cycles), counting.reference)))
 
 
 def range_pair(points: Points, counting: Counting) -> Count:
-    """Pair forwards, then what is left backwards. A last single range is half a cycle."""
+    """Count range pairs forwards, then what is left backwards. A last range is half a cycle."""
     found = successive_ranges(points.at(slice(0)))
     for order in (1, -1):
         pairs = pair_ranges(points.values)
@@ -148,7 +148,7 @@ def count_cycles(signal: ArrayLike, method: str = "rainflow", **options: Any) ->
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Columns):
-    """`damage` is each method's, over that of rainflow."""
+    """The counting methods side by side. `damage` is each method's, over that of rainflow."""
 
     method: Any
     total: Floats

@@ -15,7 +15,7 @@ from fitting.arrays import Floats
 
 
 def cycles_in_pieces(signal: LongSignal, counting: Counting, step: str) -> Iterator[Cycles]:
-    """`step` says what the pass is for, in its progress."""
+    """Count a long signal piece by piece. `step` names the pass, in its progress."""
     counter = RainflowCounter()
     if counting.gate:
         yield from map(counter.feed_points, points_in_pieces(signal, counting, step))
@@ -37,14 +37,17 @@ def summary_of_cycles(signal: LongSignal, counting: Counting) -> Summary[Cycles]
 
 
 def points_in_pieces(signal: LongSignal, counting: Counting, step: str) -> Iterator[Points]:
-    """The `counted_points`."""
+    """The turning points that `counted_points` would give, piece by piece."""
     pieces = signal.pieces(step, closed=counting.residue == "repeat")
     turns = _across_cuts((turning_points(piece, start) for start, piece in pieces), thinned)
     return _across_cuts(turns, partial(racetrack, gate=counting.gate)) if counting.gate else turns
 
 
 def _across_cuts(parts: Iterable[Points], thin: Callable[[Points], Points]) -> Iterator[Points]:
-    """Only the last point that a thinning keeps can still move, away from the one before it."""
+    """Thin points that come in parts, as if they were whole.
+
+    Only the last point that a thinning keeps can still move, away from the one before it.
+    """
     held, given = NO_POINTS, 0
     for part in parts:
         points = held.joined(part)

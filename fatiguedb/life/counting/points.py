@@ -50,7 +50,7 @@ def as_signal(signal: ArrayLike) -> NDArray[Any]:
 
 
 def turning_points(signal: ArrayLike, offset: int = 0) -> Points:
-    """`offset` is the number of the first sample.
+    """Find where a signal changes direction. `offset` is the number of the first sample.
 
     >>> turning_points([0, 1, 2, 2, 1, 1, 0, 3]).samples.tolist()
     [0, 2, 6, 7]
@@ -65,7 +65,7 @@ def turning_points(signal: ArrayLike, offset: int = 0) -> Points:
 
 @compiled_when_busy
 def _find_turns(signal: Floats, offset: int, values: Floats, samples: Indices) -> int:
-    """How many there are, or -1 if a sample is not finite.
+    """Fill in the turning points, and give their number, or -1 if a sample is not finite.
 
     No branch depends on the signal: on noise, the processor could not predict one.
     """
@@ -115,7 +115,7 @@ def closed(points: Points) -> Points:
 
 
 def thinned(points: Points) -> Points:
-    """Those at which the direction changes."""
+    """Keep only the points at which the direction changes."""
     return points.at(turning_points(points.values).samples)
 
 

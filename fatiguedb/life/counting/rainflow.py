@@ -40,7 +40,7 @@ class RainflowCounter:
         return self._close(parts, len(signal))
 
     def feed_points(self, points: Points) -> Cycles:
-        """The same, for turning points that know their samples."""
+        """The whole cycles that these turning points close."""
         return self._close([points], len(points.values))
 
     def finish(self, residue: str = "half") -> Cycles:

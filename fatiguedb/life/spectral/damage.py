@@ -25,7 +25,7 @@ SHORTEST_LIFE = 0.5
 
 @dataclass(frozen=True)
 class SpectralModel:
-    """Every cycle is taken about the static `mean`. `gain` multiplies the amplitudes."""
+    """The damage of spectra on an S-N curve, about a static `mean`. `gain` scales amplitudes."""
 
     stress: StressModel
     mean: float = 0.0
@@ -79,7 +79,7 @@ class SpectralModel:
 
     @cached_property
     def _power_law(self) -> tuple[float, float] | None:
-        """k and S, if a cycle's damage is (amplitude/S)^k throughout."""
+        """The slope k and strength S, if a cycle's damage is (amplitude/S)^k throughout."""
         slope = self.stress.curve.single_slope
         # Past this slope the gamma function overflows.
         if slope is None or slope > 100:

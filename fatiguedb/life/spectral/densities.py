@@ -19,7 +19,7 @@ SHARPEST = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Densities(Columns):
-    """Dirlik's two and the narrow band's at each `range`, and Rice's at each `peak`."""
+    """The densities of ranges, by Dirlik and in a narrow band, and of peaks, by Rice."""
 
     range: Floats
     rainflow_density: Floats
@@ -30,14 +30,14 @@ class Densities(Columns):
 
 
 def amplitude_density(amplitudes: Floats, scales: Floats, shape: int) -> Floats:
-    """Of a term's amplitudes, with a row for each scale."""
+    """The probability density of a term's amplitudes, with a row for each scale."""
     inverse = 1 / scales[:, None]
     ratio = amplitudes * inverse
     return shape * inverse * ratio ** (shape - 1) * np.exp(-(ratio**shape))
 
 
 def scales_of(terms: list[Term]) -> Floats:
-    """A row for each term, with none so small that it cannot be divided by."""
+    """The terms' scales, a row for each, with none so small that it cannot be divided by."""
     scales = np.array([term.scale for term in terms])
     return np.maximum(scales, SMALLEST_SCALE * scales.max())
 
@@ -67,7 +67,7 @@ def rice(u: ArrayLike, gamma: ArrayLike) -> Floats:
 
 
 def densities_of(moments: Moments, shares: Floats, ranges: Floats, peaks: Floats) -> Densities:
-    """Over all the cycles of spectra with these shares of the time. Peaks are from the mean."""
+    """The densities over spectra with these shares of the time. Peaks are from the mean."""
 
     def of_ranges(terms: list[Term], rate: Floats) -> Floats:
         return cycles_per_amplitude(ranges / 2, terms, shares) / (2 * shares @ rate)

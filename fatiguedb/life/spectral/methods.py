@@ -15,7 +15,7 @@ NARROW = 1e-7
 
 
 class Term(NamedTuple):
-    """`rate` cycles a second, of which the share exp(−(a/scale)^shape) exceed the amplitude a."""
+    """A population of `rate` cycles a second, of which exp(−(a/scale)^shape) exceed amplitude a."""
 
     rate: Floats
     scale: Floats
@@ -27,7 +27,7 @@ def rayleigh(rate: Floats, mode: Floats) -> Term:
 
 
 def narrow_band(moments: Moments) -> list[Term]:
-    """Rayleigh amplitudes, p(z) = z·e^(−z²/2) with z = amplitude/rms, at the rate ν0."""
+    """A narrow band's cycles: Rayleigh's p(z) = z·e^(−z²/2), with z = amplitude/rms, at rate ν0."""
     return [rayleigh(moments.crossing_rate, moments.rms)]
 
 
@@ -35,7 +35,7 @@ def wirsching_light(gamma: Floats, slope: Floats | float) -> Floats:
     """The factor on the narrow band's damage: a + (1 − a)(1 − √(1 − γ²))^c.
 
     a = 0.926 − 0.033k and c = 1.587k − 2.323 for the slope k. It is NaN where either is not
-    positive: outside slopes of 1.46 to 28. Wirsching and Light.
+    positive: outside slopes of 1.46 to 28. Wirsching and Light (1980).
 
     >>> round(float(wirsching_light(np.array(0.49819), 5.0)), 4)
     0.761
@@ -46,7 +46,10 @@ def wirsching_light(gamma: Floats, slope: Floats | float) -> Floats:
 
 
 class Coefficients(NamedTuple):
-    """Of p(z) = (c1/τ)e^(−z/τ) + (c2·z/α²)e^(−z²/2α²) + c3·z·e^(−z²/2), with z = amplitude/rms."""
+    """The coefficients of Dirlik's density of z = amplitude/rms.
+
+    p(z) = (c1/τ)e^(−z/τ) + (c2·z/α²)e^(−z²/2α²) + c3·z·e^(−z²/2).
+    """
 
     c1: Floats
     c2: Floats
@@ -64,7 +67,7 @@ class Coefficients(NamedTuple):
 
 
 def rainflow_coefficients(xm: Floats, gamma: Floats) -> Coefficients:
-    """Dirlik (1985), for rainflow ranges.
+    """The coefficients of the density of rainflow ranges. Dirlik (1985).
 
     c1 = 2(xm − γ²)/(1 + γ²), α = (γ − xm − c1²)/(1 − γ − c1 + c1²), c3 = 1 − c1 − c2 and
     c2 = (1 − γ − c1 + c1²)/(1 − α). His τ = 1.25(γ − c3 − c2·α)/c1 reduces to 1.25·c1.
@@ -82,7 +85,7 @@ def rainflow_coefficients(xm: Floats, gamma: Floats) -> Coefficients:
 
 
 def ordinary_coefficients(xm: Floats, gamma: Floats) -> Coefficients:
-    """Dirlik (1985), for the ranges from each peak to the next trough.
+    """The coefficients of the density of ranges from each peak to the next trough. Dirlik (1985).
 
     With d = |xm − γ(1 + γ²)/2|: c1 = d/γ², c2 = 1 − c1, τ = 0.02 + 2d/γ and α = γ + d/γ. In very
     wide bands c1 is held at 1, since more would make the density negative.
@@ -100,10 +103,11 @@ def dirlik(moments: Moments) -> list[Term]:
 
 
 def tovo_benasciutti(moments: Moments) -> list[Term]:
-    """b of the narrow band, and 1 − b of Rayleigh amplitudes with the mode γ·rms at the rate νp.
+    """A spectrum's cycles, between the narrow band and range counting. Benasciutti and Tovo (2005).
 
+    They are b of the narrow band, and 1 − b of Rayleigh amplitudes with the mode γ·rms at rate νp.
     b = (α1 − γ)[1.112(1 − α1)(1 − γ)e^(2.11γ) + α1 − γ]/(1 − γ)², with α1 = xm/γ. On one slope k
-    the damage is b + (1 − b)γ^(k−1) of the narrow band's. Benasciutti and Tovo (2005).
+    the damage is b + (1 − b)γ^(k−1) of the narrow band's.
     """
     gamma = moments.irregularity
     alpha1, width = moments.xm / gamma, np.maximum(1 - gamma, NARROW)
@@ -116,7 +120,10 @@ def tovo_benasciutti(moments: Moments) -> list[Term]:
 
 
 class SpectralMethod(NamedTuple):
-    """`rate` names the moments' rate that counts its cycles. `factor` takes γ and the slope."""
+    """A way from a spectrum's moments to its cycles.
+
+    `rate` names the moments' rate that counts its cycles. `factor` takes γ and the slope.
+    """
 
     title: str
     terms: Callable[[Moments], list[Term]]

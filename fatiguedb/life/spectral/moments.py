@@ -16,7 +16,7 @@ PIECE_SIZE = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Moments(Columns):
-    """One value for each spectrum, in MPa and hertz. A spectrum with no cycles has rates of zero.
+    """The moments and rates of each spectrum, in MPa and hertz. With no cycles, rates are zero.
 
     The rate of zero up-crossings is ν0 = √(m2/m0), and that of peaks νp = √(m4/m2). The
     irregularity is γ = ν0/νp, and the relative mean frequency xm = (m1/m0)/νp.
@@ -47,7 +47,7 @@ class Moments(Columns):
 
 
 def trapezoid_moments(frequencies: Floats, densities: NDArray[Any]) -> Floats:
-    """m0, m1, m2 and m4 of each row, by the trapezoid rule; NaN at and near a negative density.
+    """Integrate each row's m0, m1, m2 and m4 by trapezoids; NaN at and near a negative density.
 
     >>> trapezoid_moments(np.array([1.0, 2.0, 3.0]), np.array([[0, 5, 0]])).ravel().tolist()
     [5.0, 10.0, 20.0, 80.0]
@@ -67,7 +67,7 @@ def trapezoid_moments(frequencies: Floats, densities: NDArray[Any]) -> Floats:
 
 
 def log_log_moments(frequencies: Floats, densities: NDArray[Any]) -> Floats:
-    """The same for straight lines on log-log axes, exactly. All values are above zero.
+    """Integrate the moments of straight lines on log-log axes, exactly. All values are above zero.
 
     With y = f^(i+1)·G, a line adds ln(f2/f1)·(y2 − y1)/ln(y2/y1).
 

@@ -23,7 +23,10 @@ FEW_POINTS, WIDE_STEP = 20, 1.5
 
 
 class BadPoint(FatigueError):
-    """With no `spectrum`, the fault is in the frequency. A reader can name the row from these."""
+    """A fault at one point of a PSD. With no `spectrum`, the fault is in the frequency.
+
+    A reader can name the row from `point` and `spectrum`.
+    """
 
     def __init__(self, problem: str, point: int = 0, spectrum: int | None = None) -> None:
         super().__init__(problem)
@@ -32,11 +35,12 @@ class BadPoint(FatigueError):
 
 @dataclass(frozen=True, eq=False)
 class PSD(Loading):
-    """One-sided `densities` in MPa²/Hz at rising `frequencies` in Hz: one PSD, or one in each row.
+    """A random stress, as one-sided `densities` in MPa²/Hz at rising `frequencies` in Hz.
 
-    Several are places on a part, of which the worst sets the life; or, with `shares` of the time,
-    the states of one service life. With `log_log`, the points are breakpoints, joined by straight
-    lines on log-log axes. `mean` is a static stress, and `duration` the seconds of one repeat.
+    Several PSDs, one in each row, are places on a part, of which the worst sets the life; or, with
+    `shares` of the time, the states of one service life. With `log_log`, the points are
+    breakpoints, joined by straight lines on log-log axes. `mean` is a static stress, and `duration`
+    the seconds of one repeat.
 
     >>> float(PSD([99, 101], [50, 50]).moments.rms[0])
     10.0
@@ -84,11 +88,11 @@ class PSD(Loading):
 
     @property
     def seconds(self) -> float:
-        """Damage is given for this time: one repeat, or else one second."""
+        """The time that damage is given for: one repeat, or else one second."""
         return self.duration or 1.0
 
     def name(self, index: int) -> str:
-        """An unnamed PSD goes by its row in the array, from 0."""
+        """The name of one PSD. An unnamed one goes by its row in the array, from 0."""
         return f"row {index}" if self.names is None else str(self.names[index])
 
     def scaled_to(self, rms: float) -> "PSD":
@@ -128,7 +132,7 @@ class PSD(Loading):
         return found
 
     def input_file(self) -> InputFile | None:
-        """An array's bare numbers, which `layout` explains. A large one is lent, not copied."""
+        """The input to store: a file, or bare numbers that `layout` explains, lent if large."""
         if self.origin:
             return self.origin.file
         numbers = self.rows.ravel(self._order).view(np.uint8).data

@@ -45,9 +45,10 @@ class Sampled:
 def gaussian_history(
     psd: PSD, index: int, seed: int, seconds: float | None = None, rate: float | None = None
 ) -> tuple[Sampled, list[Notice]]:
-    """An inverse FFT with uniform random phases, about the PSD's mean. It repeats without a step.
+    """Simulate a history about the PSD's mean, by an inverse FFT with uniform random phases.
 
-    Each line of the FFT takes the variance of its own band, so a sharp peak is never missed.
+    Each line of the FFT takes the variance of its own band, so a sharp peak is never missed. The
+    history repeats without a step.
     """
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise FatigueError("--seed is a whole number of zero or more.")
@@ -84,7 +85,7 @@ def _sampling(
 
 
 def _rounded_up(value: float) -> float:
-    """To two digits, which also keeps the FFT's length free of large primes."""
+    """Round up to two digits, which also keeps the FFT's length free of large primes."""
     power = math.floor(math.log10(value)) - 1
     return float(f"{math.ceil(value / 10.0**power - 1e-9)}e{power}")
 

@@ -28,7 +28,7 @@ ADVICE = "Spectral methods do not hold for it: use `life stress --history`."
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WelchPSD(PSD):
-    """`segment` is the samples in each of Welch's windows."""
+    """The PSD of a measured history. `segment` is the samples in each of Welch's windows."""
 
     segment: int
     history: Sampled = field(repr=False)
@@ -62,7 +62,7 @@ class WelchPSD(PSD):
         return found
 
     def _independent_samples(self, densities: Floats) -> float:
-        """Twice the time, times the statistical bandwidth (∫G)²/∫G²."""
+        """How many samples are independent: twice the time, times the bandwidth (∫G)²/∫G²."""
         shape = densities / densities.max()
         return 2 * self.history.seconds * self.hertz[1] * shape.sum() ** 2 / (shape**2).sum()
 
@@ -79,7 +79,7 @@ class WelchPSD(PSD):
             )
 
     def _about_changes(self, standard: Floats) -> Iterator[Notice]:
-        """A change of frequency at one level shows in the rms of the rate of change."""
+        """Warn if the mean or the rms changes; or the frequency, seen in the slope's rms."""
         levels, densities = np.array_split(standard, PARTS), self.rows[0]
         slopes = np.array_split(np.diff(standard), PARTS)
         changed = []

@@ -60,7 +60,7 @@ def _comments(material: CyclicMaterial) -> Iterator[str]:
 
 
 def _wrapped(text: str) -> list[str]:
-    """Every line of a user's text stays inside a comment."""
+    """Wrap a user's text in ASCII, so that every line of it stays inside a comment."""
     return textwrap.wrap(
         in_ascii(text), COMMENT_WIDTH, subsequent_indent="  ", break_on_hyphens=False
     )

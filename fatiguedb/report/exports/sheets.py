@@ -57,7 +57,7 @@ def set_rows(export: Export) -> Rows:
 
 
 def _header(name: str) -> str:
-    """A growth law's coefficient has two units, which get their own columns."""
+    """A property's header, with its unit. A growth coefficient's units get their own columns."""
     unit = "" if PROPERTIES[name].dimension == "growth" else unit_of(name)
     return f"{name} ({unit})" if unit else name
 

@@ -61,7 +61,7 @@ def _amount(value: float | None, per: float = 1) -> str | None:
 
 
 def _by_rows(notices: Iterable[tuple[int, Notice]]) -> Iterator[Notice]:
-    """Each is said once, with the rows that have it."""
+    """Give each warning once, with the rows that have it."""
     rows = defaultdict(list)
     for row, notice in notices:
         rows[notice].append(row)

@@ -52,7 +52,7 @@ def list_view(found: MaterialList, display: Display) -> Document:
 
 
 def _rest_of(found: MaterialList) -> Iterator[Block]:
-    """A list that was cut short says so at its end too, since its title scrolls away."""
+    """Say at the end of a list that it was cut short, since its title scrolls away."""
     if (hidden := found.total - found.offset - len(found.materials)) > 0:
         rest = f"And {hidden:,} more. Add filters, or see them all with --limit {found.total}."
         yield Paragraph(rest, "strong")

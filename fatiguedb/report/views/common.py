@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 
 def counted(count: float, noun: str) -> str:
-    """
+    """A count with its noun, which loses its plural for one.
+
     >>> counted(1, "sets"), counted(1200, "sets")
     ('1 set', '1,200 sets')
     """
@@ -61,7 +62,8 @@ def columns_read(columns: Sequence[Any]) -> list[Block]:
 
 
 def level_name(reliability: float, confidence: float | None) -> str:
-    """
+    """The short name of a reliability and a confidence.
+
     >>> level_name(0.999, 0.9), level_name(0.9, None)
     ('R99.9C90', 'R90')
     """

@@ -64,7 +64,7 @@ def total_view(prediction: TotalPrediction, display: Display) -> Document:
 
 
 def _interaction(prediction: CrackPrediction | TotalPrediction) -> list[Block]:
-    """Under a variable loading, a warning says it."""
+    """The note on load interaction, unless a warning has said it, as under a variable loading."""
     is_said = any(each.code == "no-retardation" for each in prediction.warnings)
     return [] if is_said else [Paragraph(prediction.crack.load_interaction, "quiet")]
 

@@ -99,7 +99,7 @@ def _law(fit: GrowthFit, display: Display) -> Iterator[Block]:
 
 
 def _rows(fit: GrowthFit, display: Display) -> Iterator[tuple[str, ...]]:
-    """C stays in its own units, since its interval in others would depend on that of m."""
+    """A row for each constant. C keeps its units: its interval in others would depend on m's."""
     for name, each in fit.parameters.items():
         dimension = "intensity" if name == GROWTH_LAWS[fit.method].instability else "number"
         value, error, *ends = (

@@ -90,7 +90,7 @@ def about_mean(amplitude: float, mean: float, dimension: str, display: Display) 
 def worst_cycles(
     prediction: Prediction, columns: Mapping[str, str], display: Display
 ) -> list[Block]:
-    """`columns` gives the dimension of each field to show."""
+    """The table of the most damaging cycles. `columns` gives each shown field's dimension."""
     if isinstance(prediction.applied, ConstantAmplitude) or not prediction.median_damage:
         return []
     is_history = isinstance(prediction.applied, History)
@@ -114,7 +114,7 @@ def worst_cycles(
 
 
 def place_text(start: int | None, end: int | None, is_history: bool = True) -> str:
-    """Samples count from 0, as in an array. Blocks count from 1, as in a table."""
+    """Where a cycle lies. Samples count from 0, as in an array; blocks from 1, as in a table."""
     if start is None or end is None:
         return NOTHING
     return " to ".join(dict.fromkeys(str(each + (not is_history)) for each in (start, end)))
