@@ -19,6 +19,8 @@ from fatiguedb.spec.option import DOORS, Topic
 ROOT = Path(__file__).parent.parent
 # An option that so many commands have, with the same words, is described once.
 SHARED_BY = 4
+# The fields of a loading that the workflows fill in.
+INNER = ("origin", "doubts")
 LOADINGS = ("Blocks", "ConstantAmplitude", "History", "PSD")
 
 
@@ -131,7 +133,7 @@ def _loading_class(name, imports):
     """Its numbers may be text with a unit, which the dataclass itself cannot say."""
     loading, parameters = getattr(fatiguedb, name), []
     imports.add(f"from {loading.__module__} import {name} as _{name}")
-    for each in signature(loading).parameters.values():
+    for each in (p for p in signature(loading).parameters.values() if p.name not in INNER):
         text = str(each).partition(": ")[2].rpartition(" = ")[0] or str(each).partition(": ")[2]
         text = re.sub(r"^float\b", "float | str", text.replace("collections.abc.", ""))
         text = "Any" if "." in text else text

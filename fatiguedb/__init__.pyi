@@ -65,25 +65,24 @@ __all__ = ['Blocks', 'ConstantAmplitude', 'FatigueError', 'History', 'PSD', 'Rai
 
 class Blocks(_Blocks):
     def __init__(self, amplitudes: Any, counts: Any, means: Any = 0.0, *,
-            quantity: str | None = None, origin: Any = None, shares: bool = False,
+            quantity: str | None = None, shares: bool = False,
             duration: float | str | None = None) -> None: ...
 
 class ConstantAmplitude(_ConstantAmplitude):
     def __init__(self, amplitude: float | str, mean: float | str = 0.0, *,
-            quantity: str | None = None, origin: Any = None,
-            stable_mean_stress: float | str | None = None, shear_amplitude: float | str = 0.0,
-            shear_mean: float | str = 0.0) -> None: ...
+            quantity: str | None = None, stable_mean_stress: float | str | None = None,
+            shear_amplitude: float | str = 0.0, shear_mean: float | str = 0.0) -> None: ...
 
 class History(_History):
-    def __init__(self, signal: Any, *, quantity: str | None = None, origin: Any = None,
-            residue: str = 'repeat', gate: float | str = 0.0, counting: str = 'rainflow',
+    def __init__(self, signal: Any, *, quantity: str | None = None, residue: str = 'repeat',
+            gate: float | str = 0.0, counting: str = 'rainflow',
             duration: float | str | None = None, memo: Any = None) -> None: ...
 
 class PSD(_PSD):
     def __init__(self, frequencies: Any, densities: Any, *, quantity: str | None = None,
-            origin: Any = None, names: Sequence[str] | None = None,
-            shares: Sequence[float] | None = None, log_log: bool = False,
-            mean: float | str = 0.0, duration: float | str | None = None) -> None: ...
+            names: Sequence[str] | None = None, shares: Sequence[float] | None = None,
+            log_log: bool = False, mean: float | str = 0.0,
+            duration: float | str | None = None) -> None: ...
 
 def list_materials(catalogue: Catalogue, text: str = '', *, family: str | None = None,
         verdict: str | None = None, kind: str | None = None,

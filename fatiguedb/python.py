@@ -1,10 +1,10 @@
 """The Python door: a function for each operation, with its real signature and its docstring."""
 
-import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from inspect import Parameter, Signature
+from textwrap import TextWrapper
 from typing import Any
 
 from fatiguedb.core.errors import choose, did_you_mean
@@ -30,6 +30,7 @@ TYPES: dict[Takes | None, str] = {
     "files": "TableLike | Sequence[TableLike]",
     "output": "str | PathLike[str]",
 }
+ENTRY = TextWrapper(92, "    ", "        ", break_on_hyphens=False)
 CATALOGUE = "From `open_catalogue`. Else a material's own; else, if one is needed, the usual one."
 
 
@@ -77,23 +78,22 @@ class Function:
         lines = [self.summary or self.usual.summary.partition(" Exits 1")[0], "", "Parameters:"]
         for name in self.signature.parameters:
             if option := self.every_option.get(name):
-                kinds = [k for k, op in self.by_kind.items() if option.public in self.options(op)]
-                scope = f" For {', '.join(kinds)}." if len(kinds) < len(self.by_kind) else ""
-                about = self._description(option) + scope
+                about = self._description(option)
             else:
                 about = CATALOGUE if name == "catalogue" else f"{', '.join(self.by_kind)}."
-            indents: Any = {"initial_indent": " " * 4, "subsequent_indent": " " * 8}
-            lines += textwrap.wrap(f"{name}: {about}", 96, **indents)
+            lines += ENTRY.wrap(f"{name}: {about}")
         note = "Bare numbers are in MPa, absolute strain, metres, newtons and seconds."
-        return "\n".join([*lines, "", f'{note} Text may have a unit, as "30ksi".'])
+        return "\n".join([*lines, "", note, 'Text may have a unit, as "30ksi".'])
 
     def _description(self, option: Option) -> str:
-        """An option may mean something else for each kind."""
-        own = ((k, self.options(op).get(option.public)) for k, op in self.by_kind.items())
-        kinds = {each.description: kind for kind, each in own if each}
-        if len(kinds) == 1:
+        """An option may be for some kinds only, or mean something else for each."""
+        kinds: dict[str, list[str]] = {}
+        for kind, operation in self.by_kind.items():
+            if own := self.options(operation).get(option.public):
+                kinds.setdefault(own.description, []).append(kind)
+        if [*kinds.values()] == [[*self.by_kind]]:
             return option.description
-        return " ".join(f"({kind}) {text}" for text, kind in kinds.items())
+        return " ".join(f"({', '.join(names)}) {text}" for text, names in kinds.items())
 
     def __call__(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         placed = self.signature.bind_partial(*arguments).arguments

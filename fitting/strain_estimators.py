@@ -55,7 +55,7 @@ class StrainTests:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedConstants:
     """Constants on the scale that they were fitted on. `faults` say why they are undetermined."""
 
     fitted: dict[str, Parameter]
@@ -70,13 +70,13 @@ class Estimate:
     def parameters(self) -> dict[str, Parameter]:
         return {n: p.exp() if n in COEFFICIENTS else p for n, p in self.fitted.items()}
 
-    def __add__(self, other: "Estimate") -> "Estimate":
+    def __add__(self, other: "FittedConstants") -> "FittedConstants":
         """Two fits side by side, with no covariance between them."""
         covariance = Covariance(
             (*self.covariance.names, *other.covariance.names),
             block_diag(self.covariance.matrix, other.covariance.matrix),
         )
-        return Estimate(self.fitted | other.fitted, covariance, self.faults + other.faults)
+        return FittedConstants(self.fitted | other.fitted, covariance, self.faults + other.faults)
 
 
 def log_strain_by_life(point: Point, tests: StrainTests) -> Floats:
@@ -92,7 +92,7 @@ def log_strain_by_stress(point: Point, tests: StrainTests) -> Floats:
     return np.logaddexp(np.log(tests.stress / tests.E), plastic)
 
 
-def separate(tests: StrainTests, start: Point | None = None) -> Estimate:
+def separate(tests: StrainTests, start: Point | None = None) -> FittedConstants:
     """Fit three log-log lines: σa on 2N, εp on 2N and σa on εp."""
     plastic = tests.only(tests.above_cutoff)
     return (
@@ -104,7 +104,7 @@ def separate(tests: StrainTests, start: Point | None = None) -> Estimate:
     )
 
 
-def two_curve(tests: StrainTests, start: Point | None = None) -> Estimate:
+def two_curve(tests: StrainTests, start: Point | None = None) -> FittedConstants:
     """Fit each whole curve on its own, against total strain, with residuals in log strain."""
     starts, observed = [start] if start else _starts(tests), np.log(tests.strain)
 
@@ -117,7 +117,7 @@ def two_curve(tests: StrainTests, start: Point | None = None) -> Estimate:
     return _likeliest(life, tests.failed, starts) + _minimise(cyclic, CYCLIC_CONSTANTS, starts)
 
 
-def simultaneous(tests: StrainTests, start: Point | None = None) -> Estimate:
+def simultaneous(tests: StrainTests, start: Point | None = None) -> FittedConstants:
     """Fit both curves at once, with K′ and n′ tied to the other four (Dirlik 1985, 5.6)."""
 
     def both(point: Point) -> Floats:
@@ -143,7 +143,7 @@ def simultaneous(tests: StrainTests, start: Point | None = None) -> Estimate:
     return replace(free, fitted=free.fitted | derived)
 
 
-ESTIMATORS: dict[str, Callable[[StrainTests, Point | None], Estimate]] = {
+ESTIMATORS: dict[str, Callable[[StrainTests, Point | None], FittedConstants]] = {
     "separate": separate,
     "two-curve": two_curve,
     "simultaneous": simultaneous,
@@ -164,17 +164,19 @@ def _scale_names(names: Sequence[str]) -> list[str]:
     return [f"ln_{name}" if name in COEFFICIENTS else name for name in names]
 
 
-def _power_law(names: tuple[str, str], x: Floats, y: Floats, failed: Flags) -> Estimate:
+def _power_law(names: tuple[str, str], x: Floats, y: Floats, failed: Flags) -> FittedConstants:
     if failed.sum() < (2 if failed.all() else 3) or is_one_level(x[failed]):
         message = (
             f"Too few specimens are left at different levels to fit {' and '.join(names)}. Lower "
             "the plastic cut-off, or test at larger strains."
         )
-        return Estimate({}, Covariance((), np.empty((0, 0))), (Notice("undetermined", message),))
+        return FittedConstants(
+            {}, Covariance((), np.empty((0, 0))), (Notice("undetermined", message),)
+        )
     # A run-out would have failed further down the line, so its residual is a lower bound.
     line = fit_line(np.log(x), np.log(y), failed)
     fitted = dict(zip(names, line.parameters(), strict=True))
-    return Estimate(fitted, Covariance(_scale_names(names), line.fit.covariance))
+    return FittedConstants(fitted, Covariance(_scale_names(names), line.fit.covariance))
 
 
 def _starts(tests: StrainTests) -> list[Point]:
@@ -196,7 +198,7 @@ def _starts(tests: StrainTests) -> list[Point]:
 
 def _likeliest(
     residuals: Callable[[Point], Floats], is_exact: Flags, starts: Sequence[Point]
-) -> Estimate:
+) -> FittedConstants:
     """The life constants by maximum likelihood, where the other residuals are only lower bounds.
 
     For a fixed scatter that is least squares, with each bound's deviance as its square.
@@ -225,7 +227,7 @@ def _minimise(
     names: Sequence[str],
     starts: Sequence[Point],
     uninformative: int = 0,
-) -> Estimate:
+) -> FittedConstants:
     """The best least-squares solution from several starts, and whether the data determine it."""
     import lmfit
 
@@ -270,4 +272,4 @@ def _minimise(
         inverse = np.linalg.pinv(best.jac)
         matrix = inverse @ inverse.T * best.chisqr / freedom
     fitted = {n: Parameter.estimated(point[n], matrix[i, i], freedom) for i, n in enumerate(names)}
-    return Estimate(fitted, Covariance(_scale_names(names), matrix), faults)
+    return FittedConstants(fitted, Covariance(_scale_names(names), matrix), faults)

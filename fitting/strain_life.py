@@ -16,7 +16,7 @@ from fitting.strain_curves import CONSTANTS, LARGEST_STRAIN, StrainCurves, curve
 from fitting.strain_estimators import (
     ESTIMATORS,
     MORE_DATA,
-    Estimate,
+    FittedConstants,
     StrainTests,
     log_strain_by_life,
     log_strain_by_stress,
@@ -190,11 +190,11 @@ def _require_sound_units(tests: StrainTests) -> None:
         )
 
 
-def _values(estimate: Estimate, modulus: float) -> dict[str, float]:
+def _values(estimate: FittedConstants, modulus: float) -> dict[str, float]:
     return {"E": modulus} | {name: each.value for name, each in estimate.parameters.items()}
 
 
-def _faults(estimate: Estimate, modulus: float) -> list[Notice]:
+def _faults(estimate: FittedConstants, modulus: float) -> list[Notice]:
     """Why a fit is not valid: its signs first, since they say the most."""
     if signs := curve_faults(_values(estimate, modulus)):
         advice = "These curves do not describe the data: do not use this fit."
@@ -230,7 +230,7 @@ def _left_out_warnings(tests: StrainTests, method: str) -> list[Notice]:
     return notices
 
 
-def _residuals(estimate: Estimate, tests: StrainTests) -> StrainResiduals | None:
+def _residuals(estimate: FittedConstants, tests: StrainTests) -> StrainResiduals | None:
     if len(estimate.fitted) < len(CONSTANTS) - 1 or not estimate.point["n_prime"]:
         return None
     observed = np.log(tests.strain)
@@ -243,7 +243,7 @@ def _residuals(estimate: Estimate, tests: StrainTests) -> StrainResiduals | None
 def _leave_one_out(
     method: str,
     tests: StrainTests,
-    whole: Estimate,
+    whole: FittedConstants,
     progress: Callable[[list[int]], Iterable[int]],
 ) -> tuple[float | None, list[Notice]]:
     errors, failed = [], np.flatnonzero(tests.failed).tolist()

@@ -14,7 +14,7 @@ from fitting.strain_curves import LIFE_CONSTANTS, StrainCurves
 from fitting.strain_estimators import (
     COEFFICIENTS,
     LARGEST_CONDITION,
-    Estimate,
+    FittedConstants,
     StrainTests,
     with_tied,
 )
@@ -26,7 +26,7 @@ FIRST_WEIGHT, WEIGHTS = 10.0, (0.1, 1e3)
 
 
 def assess(
-    method: str, estimate: Estimate, tests: StrainTests
+    method: str, estimate: FittedConstants, tests: StrainTests
 ) -> tuple[Uncertainty | None, Diagnostics]:
     names = LIFE_CONSTANTS if method == "simultaneous" else tuple(estimate.point)
     theta, failed, count = (

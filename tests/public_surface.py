@@ -52,7 +52,7 @@ def _parameters(public):
 
 
 # Fields that the workflows fill in.
-OWN = ("origin", "memo")
+OWN = ("origin", "doubts", "memo")
 
 
 def _commands():

@@ -106,7 +106,9 @@ def _mended(faults: Sequence[Fault], mends: Sequence[Mend]) -> Iterator[Finding]
         name = fault.names[0] if fault.code == "yield-above-tensile" else culprit
         named |= {name, *(fault.names if best.values.keys() == set(fault.names) else ())}
         # A swap always puts two strengths in order, so it proves little.
-        doubt = " One mistyped digit would explain it too." * (best.values.keys() == STRENGTHS)
+        doubt = (
+            " One mistyped digit would explain it too." if best.values.keys() == STRENGTHS else ""
+        )
         yield Finding(fault.code, f"{fault.text} {advice}{doubt}", name, best.values)
     for name in (name for name in best.values if name not in named):
         text = next((each for each in faults if name in each.names), faults[0]).text

@@ -33,7 +33,7 @@ CRITERIA: dict[str, Callable[[CycleValues], Floats]] = {"peak": peak, "ratio": r
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailurePoint:
     """When a specimen failed, by the drop from its stable trend.
 
     If the drop was not `reached`, `cycles` is the last. `trend` is slope and intercept. `gap` is
@@ -46,10 +46,10 @@ class Failure:
     gap: float = 0.0
 
 
-def find_failure(cycle: Floats, measure: Floats, drop: float) -> Failure:
+def find_failure(cycle: Floats, measure: Floats, drop: float) -> FailurePoint:
     """Find the cycle at which the measure has fallen by the share `drop` from its stable trend."""
     if len(cycle) < 4 or cycle[3] <= 0 or not np.isfinite(measure).all():
-        return Failure(float(cycle[-1]), False)
+        return FailurePoint(float(cycle[-1]), False)
     if len(cycle) > 10 * SMOOTHED:
         padded = np.pad(measure, SMOOTHED // 2, "edge")
         measure = np.median(sliding_window_view(padded, SMOOTHED), axis=1)
@@ -64,7 +64,7 @@ def find_failure(cycle: Floats, measure: Floats, drop: float) -> Failure:
     return failure
 
 
-def _drop_from_trend(cycle: Floats, measure: Floats, drop: float, life: float) -> Failure:
+def _drop_from_trend(cycle: Floats, measure: Floats, drop: float, life: float) -> FailurePoint:
     # Evenly over the cycles, however they were logged.
     stable = np.linspace(STABLE[0] * life, STABLE[1] * life, 201)
     level = np.interp(stable, cycle, measure)
@@ -78,7 +78,7 @@ def _drop_from_trend(cycle: Floats, measure: Floats, drop: float, life: float) -
         if np.median(np.interp(onward, cycle, measure)) <= ceiling[after]:
             before, gap = after - 1, float(cycle[after] - cycle[after - 1])
             share = margin[before] / (margin[before] - margin[after]) if margin[before] > 0 else 1.0
-            return Failure(
+            return FailurePoint(
                 float(np.ceil(cycle[before] + share * gap)), True, (slope, intercept), gap
             )
-    return Failure(float(cycle[-1]), False, (slope, intercept))
+    return FailurePoint(float(cycle[-1]), False, (slope, intercept))

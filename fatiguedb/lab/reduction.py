@@ -7,7 +7,7 @@ import numpy as np
 
 from fatiguedb.core.properties import POSSIBLE_MODULUS
 from fatiguedb.lab.cycle_values import CycleValues
-from fatiguedb.lab.failure import CRITERIA, Failure, find_failure
+from fatiguedb.lab.failure import CRITERIA, FailurePoint, find_failure
 from fatiguedb.lab.steps import Step, find_steps
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -54,7 +54,7 @@ class Reduction:
     behaviour: str | None = None
     steps: tuple[Step, ...] = ()
     warnings: tuple[Notice, ...]
-    failure: Failure | None = field(default=None, repr=False)
+    failure: FailurePoint | None = field(default=None, repr=False)
 
 
 def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) -> Reduction:
@@ -72,7 +72,9 @@ def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) ->
     measure = CRITERIA[settings.criterion](peaks)
     has_tension = np.max(peaks.max_stress) > SMALLEST_TENSION * np.max(peaks.stress_amplitude)
     failure = (
-        find_failure(peaks.cycle, measure, settings.drop) if has_tension else Failure(last, False)
+        find_failure(peaks.cycle, measure, settings.drop)
+        if has_tension
+        else FailurePoint(last, False)
     )
     life, half = failure.cycles, failure.cycles / 2
     notices = [*_about_failure(failure, peaks, loops, settings)]
@@ -151,7 +153,7 @@ def _behaviour(change: float) -> str:
 
 
 def _about_failure(
-    failure: Failure, peaks: CycleValues, loops: CycleValues, settings: Settings
+    failure: FailurePoint, peaks: CycleValues, loops: CycleValues, settings: Settings
 ) -> Iterator[Notice]:
     life = failure.cycles
     if not failure.reached:

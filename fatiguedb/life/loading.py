@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self, TypeVar
@@ -12,7 +13,13 @@ from numpy.typing import ArrayLike
 from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import InputFile
-from fatiguedb.core.units import QUANTITIES, dimension_of, parse_quantity
+from fatiguedb.core.units import (
+    QUANTITIES,
+    dimension_of,
+    parse_quantity,
+    quantity_of_unit,
+    require_unit,
+)
 from fatiguedb.life.counting.methods import Counting, count
 from fatiguedb.life.counting.points import as_signal
 from fatiguedb.life.cycles import Cycles
@@ -43,6 +50,8 @@ class Loading:
 
     quantity: str | None = None
     origin: Origin | None = None
+    # What a life must say of numbers that came from no file.
+    doubts: tuple[Notice, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if self.quantity is not None:
@@ -56,6 +65,18 @@ class Loading:
             stated = (dimension_of(text, QUANTITIES, names[0]) for text in texts)
             object.__setattr__(self, "quantity", next(filter(None, stated), None))
         self._read_as(self.quantity or "stress", *names)
+
+    def _heed_label(self, numbers: object) -> None:
+        """A column of pandas is taken as its bare numbers, whatever unit its label states."""
+        for label in map(str, getattr(numbers, "columns", [getattr(numbers, "name", "")])):
+            written = re.split(r"[(\[_ ]", label.rstrip(")] "))[-1]
+            quantity = quantity_of_unit(written) if written != label else None
+            if quantity and require_unit(written, quantity, label).factor != 1:
+                message = (
+                    f"The numbers labelled {label!r} were not converted from {written}. Unless you "
+                    "did that, give their table as --history or --blocks, which read the unit."
+                )
+                object.__setattr__(self, "doubts", (Notice("label-not-read", message),))
 
     def _read_as(self, dimension: str, *names: str) -> None:
         for name in names:
@@ -162,6 +183,7 @@ class Blocks(Loading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._heed_label(self.amplitudes)
         self._read_levels("amplitudes", "means")
         self._read_as("time", "duration")
         _require_duration(self.duration)
@@ -220,6 +242,7 @@ class History(Loading):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._heed_label(self.signal)
         self._read_as(self.quantity or "stress", "gate")
         self._read_as("time", "duration")
         _require_duration(self.duration)

@@ -16,7 +16,7 @@ from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.channels import StoredChannel, is_time, time_channel
 from fatiguedb.readers.files import COPY_AGAIN, refusing
-from fatiguedb.readers.large_files import Layout, Samples
+from fatiguedb.readers.large_files import SampleLayout, Samples
 from fatiguedb.readers.limits import MOST_COLUMNS, require_unpacked_size, unpacked_limit
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -37,7 +37,7 @@ def npy_channels(file: InputFile) -> list[StoredChannel]:
         raise ValueError("it is cut short")
     if kind.names:
         layouts = {
-            name: Layout(start + offset, own, math.prod(shape), 1, kind.itemsize)
+            name: SampleLayout(start + offset, own, math.prod(shape), 1, kind.itemsize)
             for name, (own, offset, *_) in (kind.fields or {}).items()
             if own.kind in "fiu"
         }
@@ -53,7 +53,7 @@ def npy_channels(file: InputFile) -> list[StoredChannel]:
     width = samples if is_fortran != in_rows or count == 1 else 1
     size = width * kind.itemsize
     spans = (
-        Samples(file, [Layout(start + place * size, kind, samples, width, count * size)])
+        Samples(file, [SampleLayout(start + place * size, kind, samples, width, count * size)])
         for place in range(count)
     )
     return [_turned(_channel("", samples, span), file, shape) for span in spans]

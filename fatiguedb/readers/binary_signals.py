@@ -9,10 +9,10 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import QUANTITIES, Unit, find_unit, require_unit
 from fatiguedb.readers.binary import refuse_table_options
 from fatiguedb.readers.channels import StoredChannel, place_named
-from fatiguedb.readers.headers import Heading
+from fatiguedb.readers.headers import HeaderMeaning
 from fatiguedb.readers.signal_sources import (
     SIGNALS,
-    Source,
+    SignalSource,
     is_the_time,
     listed,
     meaning_of_unit,
@@ -34,7 +34,7 @@ def binary_source(
     column: str | None,
     options: ReadOptions,
     wants_times: bool,
-) -> Source:
+) -> SignalSource:
     refuse_table_options(file, options)
     names, place, clock = (
         [each.name for each in channels],
@@ -67,7 +67,7 @@ def binary_source(
             bare_times = channels[clock].read()
     if timeline.interval or timeline.times is not None:
         timeline = replace(timeline, moment=moment_after(start))
-    return Source(
+    return SignalSource(
         samples=samples,
         read=channel.span,
         meaning=meaning,
@@ -128,7 +128,7 @@ def _find(file: InputFile, names: list[str], wanted: str, option: str) -> int:
     return place
 
 
-def _heading(channel: StoredChannel) -> Heading | None:
+def _heading(channel: StoredChannel) -> HeaderMeaning | None:
     """A name may hold the unit, as `stress_MPa`, after that of its group."""
     names = (channel.name, re.sub(r"^(?:[^/(\[]*/)+", "", channel.name))
     return next(filter(None, map(SIGNALS.read, names)), None)

@@ -14,7 +14,7 @@ from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.numbers import any_number
 from fatiguedb.readers.rows import A_SUMMARY, filled_cells, skip_option
 from fatiguedb.readers.stacks import StackedBody
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.readers.unread_columns import numbers_at, numbers_rows, warn_of_stated_ratio
 from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
 from fatiguedb.spec.reading import ReadOptions
@@ -60,7 +60,7 @@ class BlockTable:
     counts: list[float]
     shares: bool
     quantity: str | None
-    table: Table
+    table: InputTable
 
 
 class BlockRows(StackedBody):
@@ -106,7 +106,7 @@ def _is_called_average(row: Row) -> bool:
     return bool(re.fullmatch(r"(?i)average|mean|median|avg\.?", filled_cells(row)[0]))
 
 
-class TableOfBlocks(Table):
+class TableOfBlocks(InputTable):
     body_type = BlockRows
 
 
@@ -173,7 +173,7 @@ def read_blocks(
     )
 
 
-def _forget_block_numbers(table: Table) -> None:
+def _forget_block_numbers(table: InputTable) -> None:
     """`N` 1, 2, 3 numbers the blocks if another column can count them. Alone, it may do either."""
     places = [] if "cycles" in table.options.columns else table.places.get("cycles", [])
     vague = (
@@ -197,7 +197,7 @@ def _forget_block_numbers(table: Table) -> None:
         table.notices.append(Notice("cycles-assumed", message))
 
 
-def _refuse_running_totals(table: Table, places: list[int]) -> None:
+def _refuse_running_totals(table: InputTable, places: list[int]) -> None:
     for place in places:
         numbers = numbers_at(table, place)
         is_running = len(numbers) > 1 and sorted(numbers) in (numbers, numbers[::-1])
@@ -208,7 +208,7 @@ def _refuse_running_totals(table: Table, places: list[int]) -> None:
             )
 
 
-def _warn_of_repeats(table: Table) -> list[int]:
+def _warn_of_repeats(table: InputTable) -> list[int]:
     """Of the columns that may say how often each row is applied."""
     left = sorted({*table.unread(), *table.dismissed} - table.ignored)
     places = [p for p in left if REPEATS.search(table.headers[p]) and {*numbers_at(table, p)} - {1}]
@@ -221,7 +221,7 @@ def _warn_of_repeats(table: Table) -> list[int]:
     return places
 
 
-def _counts(table: Table, name: str) -> Column:
+def _counts(table: InputTable, name: str) -> Column:
     """In cycles. A rainflow table lists its full and its half cycles apart, and both count."""
     counts = [count and count * COUNTS[name] for count in table.numbers(name)]
     other = next((each for each in ("half_cycles", "reversals") if each in table), name)
@@ -246,7 +246,7 @@ def _counts(table: Table, name: str) -> Column:
     ]
 
 
-def _settle_quantity(table: Table, stated: str | None, usual: str | None) -> str | None:
+def _settle_quantity(table: InputTable, stated: str | None, usual: str | None) -> str | None:
     """Columns such as `Mean` follow the one that says what it is."""
     sized = {
         name: each

@@ -14,7 +14,7 @@ from fatiguedb.readers.cracks import (
     positive_column,
 )
 from fatiguedb.readers.headers import Field, Vocabulary
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.reading import ReadOptions
 
 FACTOR_TABLE = Vocabulary(
@@ -41,14 +41,14 @@ LAYOUT = "Save a table of Y alone in its file, with decimal points, and headers 
 def read_factors(file: FileLike, width: float | None) -> list[list[float]]:
     """Pairs of a length in metres and its Y."""
     try:
-        return _pairs(Table(file, FACTOR_TABLE, ReadOptions()), width)
+        return _pairs(InputTable(file, FACTOR_TABLE, ReadOptions()), width)
     except FatigueError as error:
         if not ADVICE_BY_OPTION.search(str(error)):
             raise
         raise FatigueError(ADVICE_BY_OPTION.sub(LAYOUT, str(error))) from None
 
 
-def _pairs(table: Table, width: float | None) -> list[list[float]]:
+def _pairs(table: InputTable, width: float | None) -> list[list[float]]:
     share = "share" if "share" in table else "full_share"
     if "Y" not in table:
         raise table.missing("the geometry factor", "Y")

@@ -11,7 +11,7 @@ from fatiguedb.core.units import UNITS
 from fatiguedb.readers.cycle_sizes import amplitudes_and_means
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.stacks import SingleTable
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.readers.unread_columns import warn_of_stated_ratio
 from fatiguedb.readers.words import (
     CONDITION_FIELDS,
@@ -76,7 +76,7 @@ class GrowthTable:
     columns: dict[str, Floats]
     specimens: list[str]
     rows: list[int]
-    table: Table
+    table: InputTable
 
 
 def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None) -> GrowthTable:
@@ -122,7 +122,7 @@ def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None
     return _complete_rows(table, measured, stated)
 
 
-def column_with_unit(table: Table, name: str) -> Floats:
+def column_with_unit(table: InputTable, name: str) -> Floats:
     """NaN stands for a missing value."""
     dimension = table.vocabulary.fields[name].dimension
     if dimension in ("length", "growth", "intensity") and not table.has_unit(name):
@@ -134,19 +134,19 @@ def column_with_unit(table: Table, name: str) -> Floats:
     return np.array(table.numbers(name), dtype=float)
 
 
-def positive_column(table: Table, name: str) -> Floats:
+def positive_column(table: InputTable, name: str) -> Floats:
     values = column_with_unit(table, name)
     table.require_positive(name, values.tolist())
     return values
 
 
-def crack_lengths(table: Table, may_be_zero: bool = False) -> Floats:
+def crack_lengths(table: InputTable, may_be_zero: bool = False) -> Floats:
     name = "crack_length" if "crack_length" in table else "full_length"
     values = (column_with_unit if may_be_zero else positive_column)(table, name)
     return values / 2 if name == "full_length" else values
 
 
-def _loading(table: Table, stress_ratio: float | None) -> dict[str, Floats]:
+def _loading(table: InputTable, stress_ratio: float | None) -> dict[str, Floats]:
     for quantity in ("load", "stress"):
         if sizes := amplitudes_and_means(table, quantity, stress_ratio):
             amplitude, mean = (np.array(each, dtype=float) for each in sizes)
@@ -158,7 +158,7 @@ def _loading(table: Table, stress_ratio: float | None) -> dict[str, Floats]:
     return {}
 
 
-def _require_one_material(table: Table) -> None:
+def _require_one_material(table: InputTable) -> None:
     if len(names := {each for each in table.texts("material") if each}) > 1:
         raise FatigueError(
             f"{table.name} holds several materials: {some(sorted(names))}. Choose one with "
@@ -172,7 +172,7 @@ def _require_one_material(table: Table) -> None:
             table.notices.append(Notice("mixed-conditions", message))
 
 
-def _warn_of_siblings(table: Table) -> None:
+def _warn_of_siblings(table: InputTable) -> None:
     """`N 1` may be read as the cycles, and `N 2` is then another specimen's."""
     stems = [(re.sub(r"[\W\d_]+", " ", each.column).strip(), each) for each in table.readings]
     read = {stem for stem, each in stems if each.name} - {"column"}
@@ -185,7 +185,7 @@ def _warn_of_siblings(table: Table) -> None:
 
 
 def _complete_rows(
-    table: Table, measured: dict[str, Floats], stated: dict[str, Floats]
+    table: InputTable, measured: dict[str, Floats], stated: dict[str, Floats]
 ) -> GrowthTable:
     """A label, and what is `stated` of a specimen, may stand in its first row alone."""
     labels: list[str] = []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.units import LARGEST_BARE_STRAIN, LOADS
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
 # Measured and nominal figures of one cycle differ by less than this share of its amplitude.
@@ -15,7 +15,7 @@ Column = list[float | None]
 
 
 def amplitudes_and_means(
-    table: Table, quantity: str, stress_ratio: float | None = None, has_ratio: bool = True
+    table: InputTable, quantity: str, stress_ratio: float | None = None, has_ratio: bool = True
 ) -> tuple[Column, Column] | None:
     """None if the table says nothing of this quantity's size. `has_ratio`: its R column applies."""
     amplitude, span = f"{quantity}_amplitude", f"{quantity}_range"
@@ -70,7 +70,7 @@ def amplitudes_and_means(
     ]
 
 
-def _warn_of_other_size(table: Table, amplitude: str, others: dict[str, str]) -> None:
+def _warn_of_other_size(table: InputTable, amplitude: str, others: dict[str, str]) -> None:
     """To map a plain `Smax` is deliberate. Another header may be mapped as an error advised."""
     header = table.header(amplitude)
     if re.search(r"(?i)/ ?2|half|semi", header):
@@ -86,7 +86,7 @@ def _warn_of_other_size(table: Table, amplitude: str, others: dict[str, str]) ->
         table.notices.append(Notice("amplitude-assumed", message))
 
 
-def _require_units(table: Table, names: list[str], quantity: str) -> None:
+def _require_units(table: InputTable, names: list[str], quantity: str) -> None:
     """A load needs its unit, and so does a strain that is too large to be an absolute one."""
     bare = table.without_units(names)
     if bare and quantity in LOADS:

@@ -44,9 +44,14 @@ def _csv(frame: "pd.DataFrame") -> bytes:
         if kind.kind == "m":
             frame = frame.assign(**{str(column): frame[column].dt.total_seconds()})
             frame = frame.rename(columns={column: f"{column} (s)"})
-    # Quoted, a label that starts with # is no comment.
     text = frame.to_csv(
-        index=False, header=has_headers, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC
+        index=False,
+        header=has_headers,
+        lineterminator="\n",
+        # Quoted, a label that starts with # is no comment.
+        quoting=csv.QUOTE_NONNUMERIC,
+        # An empty line would pass for no row at all.
+        na_rep="NaN" if len(frame.columns) == 1 else "",
     )
     return text.encode(errors="replace")
 

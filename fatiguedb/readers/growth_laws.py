@@ -8,7 +8,7 @@ from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.readers.headers import BRACKETS
 from fatiguedb.readers.numbers import cell_text, is_missing
 from fatiguedb.readers.rows import filled_cells
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.growth_laws import GROWTH_LAWS
 from fitting.messages import Notice
 
@@ -32,7 +32,7 @@ class Caption(NamedTuple):
 class GrowthLaws:
     """They are Paris's, unless their row names another law."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: InputTable) -> None:
         self.table = table
         self.laws: list[str | None] = [None] * len(table.rows)
         self.thirds: dict[str, list[float | None]] = {}
@@ -120,7 +120,7 @@ class GrowthLaws:
                 return
 
 
-def _captions(table: Table) -> Iterator[Caption]:
+def _captions(table: InputTable) -> Iterator[Caption]:
     texts = {0: table.name.removeprefix(table.file.name).lstrip(", ")}
     for row in table.layout.grid.rows():
         filled = filled_cells(row)
@@ -142,7 +142,7 @@ def _law_in(text: str | None, alone: bool = False) -> str | None:
     return laws.pop()
 
 
-def _law_of_constant(table: Table, place: int, cell: str | float) -> str | None:
+def _law_of_constant(table: InputTable, place: int, cell: str | float) -> str | None:
     if is_missing(cell):
         return None
     read = (name for name, places in table.places.items() if place in places)

@@ -48,7 +48,7 @@ class Field(NamedTuple):
     meanings: str = ""
 
 
-class Heading(NamedTuple):
+class HeaderMeaning(NamedTuple):
     """`unit` is as written, and may be no unit that we know. `is_rare`: by a rare spelling."""
 
     field: str
@@ -70,7 +70,7 @@ class Vocabulary:
     by_unit: tuple[str, ...] = ()
     rare: Mapping[str, str] = field(default_factory=dict)
 
-    def read(self, header: str) -> Heading | None:
+    def read(self, header: str) -> HeaderMeaning | None:
         return _read(self, header) if len(header) <= LONGEST_HEADER else None
 
     def fields_named(self, name: str) -> list[str]:
@@ -98,7 +98,7 @@ class Vocabulary:
                 return unit
         return None
 
-    def knows_unit(self, heading: Heading) -> bool:
+    def knows_unit(self, heading: HeaderMeaning) -> bool:
         dimension = self.fields[heading.field].dimension
         return bool(heading.unit and dimension and find_unit(heading.unit, dimension))
 
@@ -111,12 +111,12 @@ def unit_in(header: str, dimension: str) -> str | None:
 
 
 @cache
-def _read(vocabulary: Vocabulary, header: str) -> Heading | None:
+def _read(vocabulary: Vocabulary, header: str) -> HeaderMeaning | None:
     header = _plain(header)
     if heading := _by_name(vocabulary, header, is_rare=False):
         return heading
     for (name, unit), each in product(_splits(header), vocabulary.by_unit):
-        heading = Heading(each, unit)
+        heading = HeaderMeaning(each, unit)
         if name.strip() and unit.casefold() not in NO_SURE_UNIT and vocabulary.knows_unit(heading):
             return heading
     if heading := _by_name(vocabulary, header, is_rare=True):
@@ -124,15 +124,15 @@ def _read(vocabulary: Vocabulary, header: str) -> Heading | None:
     if (brackets := BRACKETS.findall(header)) and (
         fields := _fields_named(vocabulary, header.replace(brackets[-1], " "))
     ):
-        return Heading(fields[0], brackets[-1][1:-1])
+        return HeaderMeaning(fields[0], brackets[-1][1:-1])
     return None
 
 
-def _by_name(vocabulary: Vocabulary, header: str, is_rare: bool) -> Heading | None:
+def _by_name(vocabulary: Vocabulary, header: str, is_rare: bool) -> HeaderMeaning | None:
     for name, unit in _splits(header):
         for each in _fields_named(vocabulary, name, is_rare):
-            if vocabulary.knows_unit(Heading(each, unit)):
-                return Heading(each, unit, is_rare)
+            if vocabulary.knows_unit(HeaderMeaning(each, unit)):
+                return HeaderMeaning(each, unit, is_rare)
     # A row of units may repeat the one in the header.
     name, _, unit = header.rpartition(" ")
     if name and (heading := _read(vocabulary, name)) and heading.unit:
@@ -142,7 +142,11 @@ def _by_name(vocabulary: Vocabulary, header: str, is_rare: bool) -> Heading | No
     if not (fields := _fields_named(vocabulary, header, is_rare)):
         return None
     is_size = vocabulary.fields[fields[0]].dimension in QUANTITIES
-    return None if is_size and NUMBERING & {*_tokens(header)} else Heading(fields[0], None, is_rare)
+    return (
+        None
+        if is_size and NUMBERING & {*_tokens(header)}
+        else HeaderMeaning(fields[0], None, is_rare)
+    )
 
 
 def _plain(header: str) -> str:

@@ -14,7 +14,7 @@ from fatiguedb.readers.numbers import cell_text
 from fatiguedb.readers.rows import REPEATED_HEADER, Body
 from fatiguedb.readers.runouts import REMARK
 from fatiguedb.readers.shapes import NOTE_MARKS
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.reading import ReadOptions
 
 
@@ -35,7 +35,7 @@ class EveryRow(Body):
         )
 
 
-class JobTable(Table):
+class JobTable(InputTable):
     """Other tables are known by their numbers. This one may have none."""
 
     body_type = EveryRow

@@ -11,7 +11,7 @@ from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import Field, Vocabulary, unit_in
 from fatiguedb.readers.job_tables import JobTable
 from fatiguedb.readers.numbers import any_number, read_number, typed_text
-from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
 
@@ -69,7 +69,7 @@ def with_unit(text: str, unit: str | None) -> str:
         return text
     if match := QUANTITY.fullmatch(text):
         if not match[2]:
-            return f"{text}{' ' * unit[0].isdigit()}{unit}"
+            return f"{text} {unit}" if unit[0].isdigit() else f"{text}{unit}"
         if re.fullmatch(r"[^\d.,]*2?", match[2]):
             return text
     if is_unit(unit) and not text.isalpha():
@@ -96,7 +96,7 @@ def read_jobs(
 
 
 @dataclass(frozen=True)
-class Column:
+class JobColumn:
     """`mark` is the decimal one, in a column that may hold numbers."""
 
     place: int
@@ -106,7 +106,7 @@ class Column:
     mark: str | None = None
 
 
-def _columns(table: Table, fields: Mapping[int, str]) -> Iterator[Column]:
+def _columns(table: InputTable, fields: Mapping[int, str]) -> Iterator[JobColumn]:
     filters = {each.column.casefold() for each in table.options.conditions}
     for place, header in enumerate(table.headers):
         cells = [*table.cells_at(place)]
@@ -119,16 +119,16 @@ def _columns(table: Table, fields: Mapping[int, str]) -> Iterator[Column]:
             if any(cell != "" for cell in cells):
                 raise _unknown(table, place)
         elif field == LABEL:
-            yield Column(place, header or f"column {place + 1}", LABEL)
+            yield JobColumn(place, header or f"column {place + 1}", LABEL)
         else:
             name, mark = field.partition(":")[0], None
             if table.vocabulary.fields[field].dimension or name == "loading":
                 numbers = [cell if is_quantity(cell) else "" for cell in cells]
                 mark = table.decimal_mark(field, numbers, internal_unit("number"))
-            yield Column(place, header, name, _unit(table, place, bool(mark)), mark)
+            yield JobColumn(place, header, name, _unit(table, place, bool(mark)), mark)
 
 
-def _unit(table: Table, place: int, has_numbers: bool) -> str | None:
+def _unit(table: InputTable, place: int, has_numbers: bool) -> str | None:
     header = table.headers[place]
     if heading := table.vocabulary.read(header):
         return table.stated_unit(place) or heading.unit
@@ -136,7 +136,7 @@ def _unit(table: Table, place: int, has_numbers: bool) -> str | None:
     return table.stated_unit(place) or next(filter(None, written), None)
 
 
-def _unknown(table: Table, place: int) -> FatigueError:
+def _unknown(table: InputTable, place: int) -> FatigueError:
     header, names = table.headers[place], [n for n in table.vocabulary.fields if ":" not in n]
     column = shortened(header) if header else place + 1
     return FatigueError(
@@ -145,14 +145,14 @@ def _unknown(table: Table, place: int) -> FatigueError:
     )
 
 
-def _row(table: Table, row: Row, columns: Sequence[Column]) -> JobRow:
+def _row(table: InputTable, row: Row, columns: Sequence[JobColumn]) -> JobRow:
     cells, labels, fault, width = [], {}, None, len(table.headers)
     for column in columns:
         cell = row.cells[column.place] if column.place < len(row.cells) else ""
         text = typed_text(cell)
         if column.name == LABEL:
             is_twin = column.header in labels
-            labels[column.header + f" {column.place + 1}" * is_twin] = text
+            labels[column.header + (f" {column.place + 1}" if is_twin else "")] = text
         elif text.casefold() not in BLANK:
             plain = _plain(text, column.mark) if isinstance(cell, str) else text
             try:

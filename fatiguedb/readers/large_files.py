@@ -79,7 +79,7 @@ def stream_of(file: InputFile) -> BinaryIO:
     return stream
 
 
-class Layout(NamedTuple):
+class SampleLayout(NamedTuple):
     """From the byte at `offset` on, `width` samples lie together, once in every `stride` bytes."""
 
     offset: int
@@ -104,7 +104,9 @@ class Layout(NamedTuple):
 class Samples:
     """Reads a channel whose samples lie in these layouts, one after another."""
 
-    def __init__(self, file: InputFile, layouts: Sequence[Layout], scale: float = 1.0) -> None:
+    def __init__(
+        self, file: InputFile, layouts: Sequence[SampleLayout], scale: float = 1.0
+    ) -> None:
         self.file, self.layouts, self.scale = file, layouts, scale
         self.starts = [*accumulate((each.samples for each in layouts), initial=0)]
 

@@ -26,7 +26,7 @@ from fatiguedb.readers.header_rows import (
 )
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.numbers import any_number, cell_text
-from fatiguedb.readers.shapes import Shape, kind_of, without_footers
+from fatiguedb.readers.shapes import TableShape, kind_of, without_footers
 from fitting.messages import Notice
 
 SAMPLED_ROWS = 10
@@ -78,7 +78,7 @@ class Layout:
 
     grid: Grid
     headers: list[str]
-    shape: Shape
+    shape: TableShape
     last_header_row: int
     rows_above: list[int]
     header_rows: list[Row]
@@ -171,7 +171,7 @@ class _Head:
         if is_doubtful and not self._could_be_unknown_header(header, below, data):
             return None
 
-        shape = Shape.of(data, len(names), grid.is_spaced)
+        shape = TableShape.of(data, len(names), grid.is_spaced)
         notes = self._notes_under(own_rows, names, below, shape) if data else []
         names = self._with_units_from(notes, own_rows, names)
         unit_rows = [r for r in rows[: header.start] if r.cells[0] == LVM_UNITS and own_rows][-1:]
@@ -257,7 +257,7 @@ class _Head:
         return is_row_of_units(row, self.vocabulary)
 
     def _notes_under(
-        self, header_rows: list[Row], names: list[str], below: list[Row], shape: Shape
+        self, header_rows: list[Row], names: list[str], below: list[Row], shape: TableShape
     ) -> list[Row]:
         """A logger's further rows about each channel. Other text there must get its error."""
         if not (header_rows and self.takes_notes):
@@ -310,14 +310,14 @@ def _is_setting(row: Row) -> bool:
     return all(SETTING.fullmatch(cell_text(cell)) for cell in row.cells if cell != "")
 
 
-def _fits(row: Row, names: list[str], shape: Shape) -> bool:
+def _fits(row: Row, names: list[str], shape: TableShape) -> bool:
     """It has a number, and cells under at least half of the names."""
     row = shape.tidied(row)[0]
     named = [place for place, name in enumerate(names) if name] or [len(names) - 1]
     return shape.has_width(row) and numbers_in(row) > 0 and len(row.cells) > named[-1] / 2
 
 
-def _looks_like_data(row: Row, names: list[str], shape: Shape) -> bool:
+def _looks_like_data(row: Row, names: list[str], shape: TableShape) -> bool:
     """Not a title such as `Run 17` or `Gauge length,20,mm`."""
     is_labelled = 0 in shape.numeric and _is_word(row.cells[0])
     is_title = is_labelled or 2 * shape.words_for_numbers(row) > len(shape.numeric)
@@ -327,7 +327,7 @@ def _looks_like_data(row: Row, names: list[str], shape: Shape) -> bool:
 
 
 def _rows_like_data(
-    titles: list[Row], own_rows: list[Row], names: list[str], shape: Shape
+    titles: list[Row], own_rows: list[Row], names: list[str], shape: TableShape
 ) -> list[int]:
     """Of those above the table. A title over a header may well have a row or two of numbers,
     but not under a header of its own that is like the table's.
@@ -343,6 +343,6 @@ def _rows_like_data(
     return rows if len(rows) > 2 or shape.width == 1 or is_block else []
 
 
-def _is_misfit(row: Row, shape: Shape) -> bool:
+def _is_misfit(row: Row, shape: TableShape) -> bool:
     is_short, row = len(row.cells) < shape.width, shape.tidied(row)[0]
     return is_short or not shape.has_width(row) or shape.words_for_numbers(row) > 0

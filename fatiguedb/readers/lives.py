@@ -9,7 +9,7 @@ from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.readers.cycle_sizes import Column
 from fatiguedb.readers.outcomes import stated_outcomes, warn_of_doubtful_outcomes
 from fatiguedb.readers.runouts import without_footnote, without_mark
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
 LOGARITHMS = {"log10": 10.0, "ln": math.e}
@@ -21,7 +21,7 @@ LARGEST_LOG10 = 12
 REVERSALS_TOLERANCE = 0.01
 
 
-def read_lives(table: Table, needs_lives: bool = True) -> tuple[Column, list[bool]]:
+def read_lives(table: InputTable, needs_lives: bool = True) -> tuple[Column, list[bool]]:
     if "life" in table and "cycles" not in table and "reversals" not in table:
         message = (
             f"Column {shortened(table.header('life'))} was read as cycles. If it counts "
@@ -52,7 +52,7 @@ def read_lives(table: Table, needs_lives: bool = True) -> tuple[Column, list[boo
     return cycles, runouts
 
 
-def _cycles(table: Table, name: str) -> tuple[Column, list[bool]]:
+def _cycles(table: InputTable, name: str) -> tuple[Column, list[bool]]:
     """With whether each cell is marked as a run-out."""
     cells = table.cells(name)
     unmarked = [*map(without_mark, cells)]
@@ -71,7 +71,7 @@ def _cycles(table: Table, name: str) -> tuple[Column, list[bool]]:
 
 
 def _require_meaning_of_footnotes(
-    table: Table, name: str, cycles: Column, noted: list[bool]
+    table: InputTable, name: str, cycles: Column, noted: list[bool]
 ) -> None:
     """Most often a footnote marks a run-out, so to leave its row out would bias the fit."""
     limit = table.options.runout_at or math.inf
@@ -88,7 +88,9 @@ def _require_meaning_of_footnotes(
             )
 
 
-def _require_cycles_of_runouts(table: Table, name: str, cycles: Column, marked: list[bool]) -> None:
+def _require_cycles_of_runouts(
+    table: InputTable, name: str, cycles: Column, marked: list[bool]
+) -> None:
     for row, life, mark in zip(table.rows, cycles, marked, strict=True):
         if mark and life is None:
             raise FatigueError(
@@ -97,7 +99,7 @@ def _require_cycles_of_runouts(table: Table, name: str, cycles: Column, marked: 
             )
 
 
-def _from_logarithms(table: Table, name: str, logarithms: Column) -> Column:
+def _from_logarithms(table: InputTable, name: str, logarithms: Column) -> Column:
     base, _, count = name.partition("_")
     header, number = table.header(name), table.place(name) + 1
     largest = max(filter(None, logarithms), default=0)
@@ -121,7 +123,7 @@ def _from_logarithms(table: Table, name: str, logarithms: Column) -> Column:
     return [None if each is None else LOGARITHMS[base] ** max(each, -1) for each in logarithms]
 
 
-def _warn_of_logarithms(table: Table, name: str, counts: Column) -> None:
+def _warn_of_logarithms(table: InputTable, name: str, counts: Column) -> None:
     given = [*filter(None, counts)]
     if given and max(given) <= LARGEST_LOG10 and any(each % 0.5 for each in given):
         message = (
@@ -132,7 +134,7 @@ def _warn_of_logarithms(table: Table, name: str, counts: Column) -> None:
         table.notices.append(Notice("logarithm-assumed", message))
 
 
-def _reconciled(table: Table, cycles: Column, halved: Column) -> Column:
+def _reconciled(table: InputTable, cycles: Column, halved: Column) -> Column:
     for row, life, other in zip(table.rows, cycles, halved, strict=True):
         if life and other and abs(life - other) > max(REVERSALS_TOLERANCE * life, 1):
             raise FatigueError(

@@ -13,7 +13,7 @@ from fatiguedb.core.units import LARGEST_BARE_STRAIN
 from fatiguedb.readers.files import open_input
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.records import Record
-from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.timelines import holds_stamps
 from fatiguedb.readers.words import CYCLE_WORDS, RARE_CYCLE_WORDS, cycle_fields
 from fatiguedb.spec.reading import ReadOptions
@@ -178,7 +178,7 @@ def _with_block_cycles(file: InputFile) -> InputFile:
     return InputFile(file.name, b"\n".join(lines))
 
 
-def _sizes(table: Table, quantity: str) -> list[str]:
+def _sizes(table: InputTable, quantity: str) -> list[str]:
     """The columns that give this quantity: two of each cycle, or else its samples."""
     ways = [
         [f"max_{quantity}", f"min_{quantity}"],
@@ -203,7 +203,7 @@ def _amplitude_and_mean(columns: dict[str, Floats], names: list[str]) -> list[Fl
     return [first / 2 if names[0].endswith("range") else first, second]
 
 
-def _drop_gaps(columns: dict[str, Floats], needed: list[str], table: Table) -> None:
+def _drop_gaps(columns: dict[str, Floats], needed: list[str], table: InputTable) -> None:
     is_gap = np.zeros(len(columns[needed[0]]), dtype=bool)
     for name in needed:
         is_gap |= np.isnan(columns[name])

@@ -17,7 +17,7 @@ from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary, unit_in
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.rows import Body, skip_option
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -63,7 +63,7 @@ class NodeStresses:
     unit: Unit | None
     per: float
     per_unit: str | None
-    table: Table
+    table: InputTable
 
 
 class Listing(Body):
@@ -75,14 +75,14 @@ class Listing(Body):
         return reason or ("a node with no stress" if is_node else None)
 
 
-class NodeTable(Table):
+class NodeListing(InputTable):
     body_type = Listing
 
 
 def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) -> NodeStresses:
     """`unit`, such as MPa/kN, outranks the header's."""
     original = open_input(file, LARGEST_TABLE)
-    table = NodeTable(_as_table(original), NODES, options)
+    table = NodeListing(_as_table(original), NODES, options)
     table.file = original
     place = _stress_place(table)
     others = [each for each in table.places.get("node", [0]) if each != place]
@@ -106,7 +106,7 @@ def read_nodes(file: FileLike, options: ReadOptions, unit: str | None = None) ->
     return read
 
 
-def _names(table: Table) -> list[str]:
+def _names(table: InputTable) -> list[str]:
     """Empty where one is missing. With no column of nodes, the coordinates name each point."""
     names = [name or "" for name in table.texts("node")]
     if table.layout.grid.is_spaced:
@@ -121,7 +121,7 @@ def _names(table: Table) -> list[str]:
     return [f"{name} point {point}" if name and point else name for name, point in pairs]
 
 
-def _told_apart(table: Table, names: list[str]) -> list[str]:
+def _told_apart(table: InputTable, names: list[str]) -> list[str]:
     """A shell's faces, or the elements round a node, each give it a row, and all are kept.
 
     A list that starts over once it has named every node may be another step, under another load.
@@ -209,7 +209,7 @@ def _doubts(read: NodeStresses, place: int) -> Iterator[Notice]:
         yield Notice("load-not-read", f"{table.name} names a load, {load}, {message} MPa/10kN.")
 
 
-def _loads_named(table: Table) -> Iterator[str]:
+def _loads_named(table: InputTable) -> Iterator[str]:
     """In the title, in a header, or as a column of their own."""
     titles = (" ".join(map(cell_text, row.cells)) for row in table.layout.title_rows)
     for text in (*titles, *table.headers):
@@ -222,7 +222,7 @@ def _loads_named(table: Table) -> Iterator[str]:
             yield shortened(header)
 
 
-def _stress_place(table: Table) -> int:
+def _stress_place(table: InputTable) -> int:
     """The column that the user names, or else the only one of numbers that could be it."""
     if "stress" in table.options.columns:
         return table.places["stress"][0]

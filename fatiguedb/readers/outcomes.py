@@ -19,7 +19,7 @@ from fatiguedb.readers.runouts import (
     likely_stop,
     lower_stops,
 )
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
 YES = r"1(?:[.,]0+)?|y|yes|true|t|x|[✓✔√*+]|ja|j|wahr|oui|s[ií]|vrai"
@@ -41,7 +41,7 @@ PEOPLE = re.compile(
 FEWEST_FAILURES = 3
 
 
-def stated_outcomes(table: Table, cycles: Column) -> list[bool] | None:
+def stated_outcomes(table: InputTable, cycles: Column) -> list[bool] | None:
     """Which rows a column calls run-outs. None if no column speaks of it."""
     if not any(name in table for name in CODES):
         _find_flags_by_header(table)
@@ -63,7 +63,7 @@ def stated_outcomes(table: Table, cycles: Column) -> list[bool] | None:
     return [*map(any, zip(*remarks.values(), strict=True))]
 
 
-def _find_flags_by_header(table: Table) -> None:
+def _find_flags_by_header(table: InputTable) -> None:
     """Such as `Runout code` or `1 = failed`, among words that we do not know."""
     for place in table.unread():
         header = table.headers[place]
@@ -74,7 +74,9 @@ def _find_flags_by_header(table: Table) -> None:
             return
 
 
-def _remarks(table: Table, remark: re.Pattern[str] = REMARK) -> Iterator[tuple[int, list[bool]]]:
+def _remarks(
+    table: InputTable, remark: re.Pattern[str] = REMARK
+) -> Iterator[tuple[int, list[bool]]]:
     """Each column that says `run-out` in some row, with the rows in which it does."""
     dimensions = {name: table.vocabulary.fields[name].dimension for name in table.places}
     counts = (name for name, each in dimensions.items() if each or name in (*CODES, "specimen"))
@@ -85,7 +87,7 @@ def _remarks(table: Table, remark: re.Pattern[str] = REMARK) -> Iterator[tuple[i
             yield place, marks
 
 
-def _flag_column(table: Table, name: str, cycles: Column) -> list[bool]:
+def _flag_column(table: InputTable, name: str, cycles: Column) -> list[bool]:
     legend = {code.casefold(): text.strip() for code, text in LEGEND.findall(table.header(name))}
     texts = [legend.get(text.casefold(), text) for text in map(cell_text, table.cells(name))]
     runout, failure = CODES[name]
@@ -144,7 +146,7 @@ def _by_legend(flags: list[bool | None], texts: list[str]) -> list[bool | None] 
     return None
 
 
-def _by_lives(table: Table, name: str, cycles: Column) -> list[bool | None] | None:
+def _by_lives(table: InputTable, name: str, cycles: Column) -> list[bool | None] | None:
     place, lives = table.place(name), [*filter(None, cycles)]
     texts = [cell_text(cell).casefold() for cell in table.cells(name)]
     if len(set(texts)) == 1 and len(lives) >= FEWEST_FAILURES and not likely_stop(lives):
@@ -161,14 +163,14 @@ def _by_lives(table: Table, name: str, cycles: Column) -> list[bool | None] | No
     return [*flags]
 
 
-def _two_codes(table: Table, place: int) -> list[str] | None:
+def _two_codes(table: InputTable, place: int) -> list[str] | None:
     """The column's cells, if they have just two short values."""
     texts = [cell_text(cell).casefold() for cell in table.cells_at(place)]
     is_short = all(len(text) <= 5 and abs((any_number(text) or (0,))[0]) <= 2 for text in texts)
     return texts if len(set(texts)) == 2 and is_short else None
 
 
-def _code_of_stops(table: Table, place: int, cycles: Column) -> str | None:
+def _code_of_stops(table: InputTable, place: int, cycles: Column) -> str | None:
     """Of a column's two codes, that of the longer tests, if each of those ends at a limit."""
     if not (texts := _two_codes(table, place)):
         return None
@@ -189,7 +191,7 @@ def _code_of_stops(table: Table, place: int, cycles: Column) -> str | None:
     return longer if is_plain and median(lives[longer]) > 1.1 * median(lives[shorter]) else None
 
 
-def _warn_of_contrary_remarks(table: Table, flags: list[bool]) -> None:
+def _warn_of_contrary_remarks(table: InputTable, flags: list[bool]) -> None:
     for place, marks in _remarks(table):
         if any(contrary := [mark and not flag for mark, flag in zip(marks, flags, strict=True)]):
             message = (
@@ -199,7 +201,7 @@ def _warn_of_contrary_remarks(table: Table, flags: list[bool]) -> None:
             table.notices.append(Notice("outcomes-disagree", message))
 
 
-def warn_of_doubtful_outcomes(table: Table, cycles: Column, runouts: list[bool]) -> None:
+def warn_of_doubtful_outcomes(table: InputTable, cycles: Column, runouts: list[bool]) -> None:
     # The steps of a multiple-step test are short by design.
     criteria = zip(cycles, table.texts("criterion"), strict=True)
     whole = [None if text == "step" else life for life, text in criteria]
@@ -218,7 +220,9 @@ def warn_of_doubtful_outcomes(table: Table, cycles: Column, runouts: list[bool])
         table.notices += _about_unmarked(table, cycles, runouts)
 
 
-def _about_doubtful_remarks(table: Table, cycles: Column, runouts: list[bool]) -> Iterator[Notice]:
+def _about_doubtful_remarks(
+    table: InputTable, cycles: Column, runouts: list[bool]
+) -> Iterator[Notice]:
     plain = dict(_remarks(table))
     for place, marks in _remarks(table, DOUBTFUL_REMARK):
         cases = zip(marks, cycles, runouts, plain.get(place, runouts), strict=True)
@@ -234,7 +238,7 @@ def _about_doubtful_remarks(table: Table, cycles: Column, runouts: list[bool]) -
             yield Notice("unmarked-runouts", message)
 
 
-def _about_unmarked(table: Table, cycles: Column, runouts: list[bool]) -> Iterator[Notice]:
+def _about_unmarked(table: InputTable, cycles: Column, runouts: list[bool]) -> Iterator[Notice]:
     failures = [life for life, runout in zip(cycles, runouts, strict=True) if life and not runout]
     marked = [life for life, runout in zip(cycles, runouts, strict=True) if life and runout]
     stop = likely_stop(failures + marked)
@@ -259,5 +263,5 @@ def _about_unmarked(table: Table, cycles: Column, runouts: list[bool]) -> Iterat
         yield Notice("unmarked-runouts", f"Read as failures: {some(lower, 3)}. {fix}")
 
 
-def _rows(table: Table, flags: list[bool]) -> str:
+def _rows(table: InputTable, flags: list[bool]) -> str:
     return some(row.number for row, flag in zip(table.rows, flags, strict=True) if flag)

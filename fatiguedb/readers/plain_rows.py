@@ -21,7 +21,7 @@ POWERS = np.array([float(10**power) for power in range(200)])
 LONGEST = 10**17
 
 
-class Format(NamedTuple):
+class RowFormat(NamedTuple):
     """`targets` gives each cell's row of the output, or -1. A `separator` of SPACE is any blanks.
 
     A factor of NaN marks text: its output is the place where that run of equal cells began.
@@ -34,7 +34,7 @@ class Format(NamedTuple):
 
 
 def read_plain_rows(
-    data: Bytes, start: int, end: int, format: Format, out: Floats, filled: int
+    data: Bytes, start: int, end: int, format: RowFormat, out: Floats, filled: int
 ) -> tuple[int, int, int]:
     """Where it stopped, its rows, and its empty lines. The byte before `end` must end a line."""
     return _read(data[:end], start, *format, out, filled)

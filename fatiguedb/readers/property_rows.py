@@ -13,7 +13,7 @@ from fatiguedb.readers.growth_laws import GrowthLaws
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_number
-from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS
 from fatiguedb.spec.reading import ReadOptions
 from fitting.messages import Notice
@@ -105,7 +105,7 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
             f"{file.name} is JSON, not a table. To audit an exported material, use "
             "`import properties --dry-run`."
         )
-    table = Table(file, PROPERTY_TABLE, options)
+    table = InputTable(file, PROPERTY_TABLE, options)
     _settle_letters(table)
     _settle_origin(table)
     if not any(each in table for each in PROPERTIES):
@@ -160,7 +160,7 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
     return PropertyTable(table.file, tuple(rows), table.readings, tuple(table.notices))
 
 
-def _settle_letters(table: Table) -> None:
+def _settle_letters(table: InputTable) -> None:
     for name, (letter, neighbour, meant) in LETTERS.items():
         if name not in table or meant in table:
             continue
@@ -176,14 +176,14 @@ def _settle_letters(table: Table) -> None:
             del table.places[letter]
 
 
-def _settle_origin(table: Table) -> None:
+def _settle_origin(table: InputTable) -> None:
     """A column of that name may also hold a country or a supplier."""
     cells = (cell for place in table.places.get("origin", ()) for cell in table.cells_at(place))
     if not any(cell_text(cell).casefold() in ORIGINS for cell in cells):
         table.places.pop("origin", None)
 
 
-def _about_moduli(table: Table, moduli: Sequence[float | None]) -> Iterator[Notice]:
+def _about_moduli(table: InputTable, moduli: Sequence[float | None]) -> Iterator[Notice]:
     """A few impossible values are slips, for the audit. Most of a column is a wrong unit."""
     given = [(row, value) for row, value in zip(table.rows, moduli, strict=False) if value]
     wrong = [(row, value) for row, value in given if has_impossible_modulus({"E": value})]
@@ -196,7 +196,7 @@ def _about_moduli(table: Table, moduli: Sequence[float | None]) -> Iterator[Noti
         yield Notice("wrong-unit", message, "E")
 
 
-def _texts(table: Table, name: str) -> list[str | None]:
+def _texts(table: InputTable, name: str) -> list[str | None]:
     if name != "note" or len(table.places.get(name, ())) < 2:
         return table.texts(name)
     notes = []
@@ -206,7 +206,7 @@ def _texts(table: Table, name: str) -> list[str | None]:
     return ["; ".join(filter(None, parts)) or None for parts in zip(*notes, strict=True)]
 
 
-def _as_given(table: Table, name: str) -> list[str]:
+def _as_given(table: InputTable, name: str) -> list[str]:
     unit = table.unit(name)
     return [
         f"{text} {unit.name}".strip() if unit and is_number(text) and "%" not in text else text
@@ -214,7 +214,7 @@ def _as_given(table: Table, name: str) -> list[str]:
     ]
 
 
-def _settle_units(table: Table, row: Row, found: PropertyRow) -> None:
+def _settle_units(table: InputTable, row: Row, found: PropertyRow) -> None:
     """Units that depend on a value, or on another cell."""
     values = found.values
     if values.get("reduction_in_area", 0) > 1 and not table.has_unit("reduction_in_area"):

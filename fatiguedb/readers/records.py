@@ -16,9 +16,9 @@ from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.readers.files import decode, open_input, require_short_lines
 from fatiguedb.readers.grids import FIXED, HEAD_ROWS, Row, TextGrid
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.plain_rows import SPACE, Format, follow_clock, read_plain_rows
+from fatiguedb.readers.plain_rows import SPACE, RowFormat, follow_clock, read_plain_rows
 from fatiguedb.readers.rows import OtherBlock, other_block
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.readers.workbooks import WORKBOOK_MARKS
 from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
@@ -65,7 +65,7 @@ class Record:
             self._head = _line_end(self._data, max(_after_lines(self._data, lines), HEAD_BYTES))
         head = InputFile(self.file.name, self._data[: self._head])
         with self._whole_blocks():
-            self.table = Table(head, vocabulary, options)
+            self.table = InputTable(head, vocabulary, options)
 
     @contextmanager
     def _whole_blocks(self) -> Iterator[None]:
@@ -117,7 +117,7 @@ class Record:
             )
         return [*out[:, :filled]]
 
-    def _format(self) -> Format | None:
+    def _format(self) -> RowFormat | None:
         table, grid = self.table, self._grid
         units = {
             name: table.unit_or_internal(name) for name in self._names if name not in self.labels
@@ -140,9 +140,11 @@ class Record:
             or np.sum(targets >= 0) < len(factors)
         ):
             return None
-        return Format(SPACE if grid.is_spaced else ord(grid.separator), ord(mark), targets, factors)
+        return RowFormat(
+            SPACE if grid.is_spaced else ord(grid.separator), ord(mark), targets, factors
+        )
 
-    def _fill_in_labels(self, columns: Floats, format: Format) -> None:
+    def _fill_in_labels(self, columns: Floats, format: RowFormat) -> None:
         """The compiled reader has left in them the place of each cell in the file."""
         grid = replace(
             self._grid,
@@ -196,7 +198,7 @@ class Record:
         return columns
 
 
-def _merge(table: Table, notices: list[Notice]) -> None:
+def _merge(table: InputTable, notices: list[Notice]) -> None:
     """A record of many blocks would repeat each notice for every piece."""
     for notice in notices:
         cause = notice.message.rpartition("row ")[0] or notice.message

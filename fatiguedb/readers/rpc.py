@@ -7,7 +7,7 @@ import numpy as np
 
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.channels import StoredChannel, seconds_between
-from fatiguedb.readers.large_files import Layout, Samples
+from fatiguedb.readers.large_files import SampleLayout, Samples
 from fatiguedb.readers.limits import MOST_COLUMNS
 from fitting.messages import Notice
 
@@ -61,7 +61,7 @@ def rpc_channels(file: InputFile) -> list[StoredChannel]:
 
     def channel(number: int, partition: range) -> StoredChannel:
         before = (partition.start - 1) * groups + number - partition.start
-        layout = Layout(
+        layout = SampleLayout(
             blocks * BLOCK + before * size, kind, samples, per_group, len(partition) * size
         )
         scale = float(header[f"SCALE.CHAN_{number}"]) if kind.kind == "i" else 1

@@ -19,7 +19,7 @@ STATISTIC = re.compile(
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableShape:
     """`numeric` and `textual` are the columns that mostly hold numbers, and mostly words."""
 
     width: int
@@ -28,7 +28,7 @@ class Shape:
     textual: frozenset[int]
 
     @classmethod
-    def of(cls, rows: Iterable[Row], width: int, is_spaced: bool) -> "Shape":
+    def of(cls, rows: Iterable[Row], width: int, is_spaced: bool) -> "TableShape":
         kinds = Counter(each for row in rows for each in enumerate(map(kind_of, row.cells[:width])))
         lead = [kinds[place, "number"] - kinds[place, "word"] for place in range(width)]
         numeric = frozenset(place for place, each in enumerate(lead) if each > 0)

@@ -55,7 +55,7 @@ class Meaning(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source:
+class SignalSource:
     """All the samples of one channel. `read` gives them in internal units if `is_converted`.
 
     `bare_times` are those of a column of time, also if it has no unit or does not rise.

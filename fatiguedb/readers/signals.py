@@ -23,7 +23,7 @@ from fatiguedb.readers.channels import StoredChannel
 from fatiguedb.readers.cuts import Kept, window_of
 from fatiguedb.readers.large_files import LargeFile
 from fatiguedb.readers.records import Record
-from fatiguedb.readers.signal_sources import SIGNALS, Source
+from fatiguedb.readers.signal_sources import SIGNALS, SignalSource
 from fatiguedb.readers.spikes import find_stray
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.readers.table_signals import DROP_MISSING, table_source
@@ -130,7 +130,7 @@ def _checked(file: InputFile, kept: Kept) -> tuple[Any, Extremes]:
 
 
 def _about_strays(
-    name: str, source: Source, kept: Kept, values: Any, extremes: Extremes, unit: float
+    name: str, source: SignalSource, kept: Kept, values: Any, extremes: Extremes, unit: float
 ) -> Iterator[Notice]:
     """Of a signal that stays in its file, only the piece round its farthest sample is looked at."""
     offset = 0
@@ -164,7 +164,7 @@ def _about_strays(
     yield Notice("sentinel" if stray.is_sentinel else "spike", message)
 
 
-def _about_window(name: str, source: Source, first: int, end: int) -> Iterator[Notice]:
+def _about_window(name: str, source: SignalSource, first: int, end: int) -> Iterator[Notice]:
     real = source.samples - source.padding
     if source.padding and end > real:
         message = (

@@ -25,7 +25,7 @@ from fatiguedb.readers.numbers import any_number, is_missing
 from fatiguedb.readers.outcomes import NO
 from fatiguedb.readers.row_choice import with_room_as_number
 from fatiguedb.readers.stacks import SingleTable
-from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.unread_columns import (
     forget_serial_numbers,
     warn_of_stated_ratio,
@@ -193,7 +193,7 @@ def read_specimens(
     return SpecimenTable(series, table.readings, tuple(table.notices))
 
 
-def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]:
+def _sizes(table: InputTable, stated: Conditions) -> dict[str, tuple[Column, Column]]:
     sizes: dict[str, tuple[Column, Column]] = {}
     if not any(
         table.vocabulary.fields[name].dimension in QUANTITIES
@@ -219,7 +219,7 @@ def _sizes(table: Table, stated: Conditions) -> dict[str, tuple[Column, Column]]
     return sizes
 
 
-def _require_possible_strains(table: Table, amplitudes: Column) -> None:
+def _require_possible_strains(table: InputTable, amplitudes: Column) -> None:
     for row, amplitude in zip(table.rows, amplitudes, strict=True):
         if amplitude and amplitude > LARGEST_STRAIN:
             raise FatigueError(
@@ -228,7 +228,7 @@ def _require_possible_strains(table: Table, amplitudes: Column) -> None:
             )
 
 
-def _forget_unmeasured_strains(table: Table) -> None:
+def _forget_unmeasured_strains(table: InputTable) -> None:
     """Compilations write 0 for the strain of a test under stress control."""
     has_stress = any(table.dimension(name) == "stress" for name in table.places if name != "E")
     for name in ("strain", "strain_amplitude", "strain_range") if has_stress else ():
@@ -250,7 +250,7 @@ def _forget_unmeasured_strains(table: Table) -> None:
             del table.places[name]
 
 
-def _require_one_material(table: Table) -> None:
+def _require_one_material(table: InputTable) -> None:
     names = {name.casefold(): name for name in table.texts("material") if name}
     if len(names) > 1:
         first = next(iter(names.values()))
@@ -260,7 +260,7 @@ def _require_one_material(table: Table) -> None:
         )
 
 
-def _modulus(table: Table) -> float | None:
+def _modulus(table: InputTable) -> float | None:
     fix = "Put the unit in the header, or use --column-unit E=GPa."
     moduli = [
         require_possible_modulus(value, table.at(row, "E"), fix)
@@ -270,7 +270,7 @@ def _modulus(table: Table) -> float | None:
     return fmean(moduli) if moduli else None
 
 
-def _conditions(table: Table, specimens: list[Specimen], stated: Conditions) -> Conditions:
+def _conditions(table: InputTable, specimens: list[Specimen], stated: Conditions) -> Conditions:
     ratios = []
     for each in specimens:
         amplitude, mean = each.stress_amplitude, each.mean_stress
@@ -297,7 +297,7 @@ def _conditions(table: Table, specimens: list[Specimen], stated: Conditions) -> 
     )
 
 
-def _warn_of_means(table: Table, specimens: list[Specimen]) -> None:
+def _warn_of_means(table: InputTable, specimens: list[Specimen]) -> None:
     shares = [
         abs(s.mean_stress / s.stress_amplitude)
         for s in specimens
@@ -309,7 +309,7 @@ def _warn_of_means(table: Table, specimens: list[Specimen]) -> None:
         table.notices.append(Notice("mean-not-corrected", message))
 
 
-def _warn_of_doubtful_tests(table: Table) -> None:
+def _warn_of_doubtful_tests(table: InputTable) -> None:
     doubtful = [
         row.number
         for row, valid in zip(table.rows, table.texts("valid"), strict=True)
@@ -324,7 +324,7 @@ def _warn_of_doubtful_tests(table: Table) -> None:
         table.notices.append(Notice("doubtful-specimens", message))
 
 
-def _temperatures(table: Table) -> Column:
+def _temperatures(table: InputTable) -> Column:
     if "temperature" not in table:
         return []
     temperatures = table.numbers(
@@ -334,14 +334,14 @@ def _temperatures(table: Table) -> Column:
     return temperatures
 
 
-def _common(table: Table, what: str, values: Sequence[float], span: float) -> float | None:
+def _common(table: InputTable, what: str, values: Sequence[float], span: float) -> float | None:
     if values and max(values) - min(values) > span:
         _warn_of_mixture(table, f"at {what} from {min(values):.3g} to {max(values):.3g}")
         return None
     return round(fmean(values), 3) if values else None
 
 
-def _warn_of_mixture(table: Table, how: str) -> None:
+def _warn_of_mixture(table: InputTable, how: str) -> None:
     message = (
         f"The specimens were tested {how}, and one curve may describe none of them. Choose rows "
         "with --where COLUMN=VALUE."

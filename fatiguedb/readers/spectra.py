@@ -29,7 +29,7 @@ from fatiguedb.readers.spectral_units import (
     require_frequency_unit,
     without_unit,
 )
-from fatiguedb.readers.table import ColumnReading, Table
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.spec.reading import ReadOptions
 from fitting.arrays import Floats
 from fitting.messages import Notice
@@ -66,7 +66,7 @@ class Spectra:
         place = self.places[0 if spectrum is None else spectrum + 1]
         column = shortened(self.columns[place].column.removeprefix("column "))
         try:
-            row = Table(self.file, SPECTRA, replace(self.options, units={})).rows[point].number
+            row = InputTable(self.file, SPECTRA, replace(self.options, units={})).rows[point].number
         except FatigueError:
             # An array, or a table too large to be read cell by cell.
             return f"{self.file.name}, data row {point + 1}, column {column}"
@@ -98,7 +98,7 @@ def read_spectra(
         sides = 2 if TWO_SIDED.search(f"{title} {headers[place]}") else 1
         row *= sides * stress**2 / unit.step.factor
         readings[place] = ("psd", unit.name)
-        doubled += [titles[place]] * (sides == 2)
+        doubled += [titles[place]] if sides == 2 else []
     if doubled:
         message = f"Doubled, to make a two-sided PSD one-sided: {some(map(shortened, doubled))}."
         notices.append(Notice("two-sided", message))
@@ -158,7 +158,7 @@ def _rises(frequencies: Floats) -> bool:
     return bool((np.diff(frequencies) > 0).all())
 
 
-def _settle_title(table: Table) -> str:
+def _settle_title(table: InputTable) -> str:
     """The text above the header, once the header has been given the rows that belong to it.
 
     PSDs may have any names, so the table reader takes node numbers for a row of data, and names
@@ -181,7 +181,7 @@ def _is_frequency(header: str) -> bool:
     return heading.field == "frequency" if heading else bool(re.match(r"(?i)fr[eé]q", header))
 
 
-def _frequency_place(table: Table) -> int:
+def _frequency_place(table: InputTable) -> int:
     if "frequency" in table:
         table.header("frequency")  # Which refuses a choice of several.
         return table.places["frequency"][0]
@@ -211,7 +211,7 @@ def _chosen(name: str, headers: list[str], columns: Sequence[str], frequency: in
     return places
 
 
-def _rest(table: Table, frequency: int) -> list[int]:
+def _rest(table: InputTable, frequency: int) -> list[int]:
     if table.options.columns.get("psd"):
         return table.places["psd"]
     headers = table.headers
@@ -238,7 +238,7 @@ def _is_density(header: str) -> bool:
     return bool(density_unit_in(header) or (heading and heading.field == "psd"))
 
 
-def _is_label(table: Table, place: int) -> bool:
+def _is_label(table: InputTable, place: int) -> bool:
     header, options = table.headers[place], table.options
     if place in table.ignored or header.casefold() in (
         c.column.casefold() for c in options.conditions

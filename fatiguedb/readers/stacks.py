@@ -8,7 +8,7 @@ from fatiguedb.readers.grids import Grid, Row
 from fatiguedb.readers.header_rows import numbers_in
 from fatiguedb.readers.numbers import cell_text, is_number
 from fatiguedb.readers.rows import PAGE_TOP, Body, filled_cells, skip_ranges
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
 
@@ -75,5 +75,5 @@ class StackedBody(Body):
         return known > 1 or filled_cells(row) in self._header_rows[:1]
 
 
-class SingleTable(Table):
+class SingleTable(InputTable):
     body_type = StackedBody

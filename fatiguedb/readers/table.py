@@ -43,7 +43,7 @@ class ColumnReading:
     unit: str | None
 
 
-class Table(TableHead):
+class InputTable(TableHead):
     """Columns are parsed when they are asked for, so a fault in an unused one does no harm."""
 
     body_type = Body

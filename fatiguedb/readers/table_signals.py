@@ -17,14 +17,14 @@ from fatiguedb.readers.rows import skip_option
 from fatiguedb.readers.signal_sources import (
     SIGNALS,
     Meaning,
-    Source,
+    SignalSource,
     is_the_time,
     listed,
     meaning_of_unit,
     rises_evenly,
     unit_in_brackets,
 )
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.readers.timelines import StampColumns, Timeline, holds_stamps
 from fatiguedb.spec.reading import Cut, ReadOptions
 from fitting.arrays import Floats
@@ -40,7 +40,7 @@ DROP_MISSING = "Fill it in, or leave such samples out with --drop-missing."
 
 def table_source(
     file: InputFile, column: str | None, options: ReadOptions, cut: Cut, wants_times: bool
-) -> Source:
+) -> SignalSource:
     record = Record(file, SIGNALS, options)
     table = record.table
     _require_upright(table)
@@ -76,7 +76,7 @@ def table_source(
         timeline = stamps.timeline(times, table.notices)
     elif is_timed:
         timeline = Timeline.of(_without_gaps(times[0]), table.name, table.notices)
-    return Source(
+    return SignalSource(
         samples=len(values),
         read=lambda start, stop: values[start:stop],
         meaning=meaning,
@@ -89,7 +89,7 @@ def table_source(
     )
 
 
-def _require_upright(table: Table) -> None:
+def _require_upright(table: InputTable) -> None:
     width, rows = len(table.headers), len(table.rows)
     if not any(table.headers) and width >= max(FEWEST_TURNED, 2 * rows) and not table.options.where:
         raise FatigueError(
@@ -98,7 +98,7 @@ def _require_upright(table: Table) -> None:
         )
 
 
-def _channel(table: Table, column: str | None) -> int:
+def _channel(table: InputTable, column: str | None) -> int:
     titles = table.headers
     if column:
         place = place_named(titles, column)
@@ -133,12 +133,12 @@ def _channel(table: Table, column: str | None) -> int:
     )
 
 
-def _numbers(table: Table, place: int) -> Floats:
+def _numbers(table: InputTable, place: int) -> Floats:
     """One that cannot be read is NaN."""
     return np.array([(any_number(cell) or (np.nan,))[0] for cell in table.cells_at(place)])
 
 
-def _doubts(table: Table, place: int) -> Iterator[Notice]:
+def _doubts(table: InputTable, place: int) -> Iterator[Notice]:
     """A PSD or a table of cycles can be counted like any column, and would give a life."""
     is_frequency = place and "time" not in table and FREQUENCY.fullmatch(table.headers[0])
     if is_frequency and len(table.rows) > 2 and (np.diff(_numbers(table, 0)) > 0).all():
@@ -156,7 +156,7 @@ def _doubts(table: Table, place: int) -> Iterator[Notice]:
         yield Notice("not-a-history", message)
 
 
-def _meaning(table: Table, place: int) -> Meaning:
+def _meaning(table: InputTable, place: int) -> Meaning:
     """The column is given its unit, wherever that was found."""
     # `stress=MPa` or `signal=kN` speaks of the channel, if no column has that name.
     keys = [key for key in (*QUANTITIES, "signal") if key not in table]
@@ -181,7 +181,7 @@ def _meaning(table: Table, place: int) -> Meaning:
     return meaning
 
 
-def _unit_under(table: Table, place: int) -> str | None:
+def _unit_under(table: InputTable, place: int) -> str | None:
     """In a row of units, be it one that we do not know."""
     rows = (row.cells for row in table.layout.header_rows[1:] if is_row_of_units(row, SIGNALS))
     cells = next(rows, [])
@@ -190,7 +190,7 @@ def _unit_under(table: Table, place: int) -> str | None:
     )
 
 
-def _unit_beside(table: Table, place: int) -> str | None:
+def _unit_beside(table: InputTable, place: int) -> str | None:
     """In `10 ksi`, the space has put the unit into a column of its own."""
     if "".join(table.headers[place + 1 : place + 2]):
         return None
@@ -226,7 +226,7 @@ def _clock(record: Record, place: int) -> tuple[dict[str, list[int]], StampColum
     return clock, None
 
 
-def _is_timed(table: Table) -> bool:
+def _is_timed(table: InputTable) -> bool:
     """Bare numbers could be of any unit."""
     return bool(
         table.header_unit("time") or "time" in table.options.columns or table.has_unit("time")

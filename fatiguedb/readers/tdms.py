@@ -15,7 +15,7 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import find_unit
 from fatiguedb.readers.channels import StoredChannel, is_time, seconds_between, time_channel
 from fatiguedb.readers.files import COPY_AGAIN, refusing
-from fatiguedb.readers.large_files import LargeFile, Layout, Samples, stream_of
+from fatiguedb.readers.large_files import LargeFile, SampleLayout, Samples, stream_of
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -163,7 +163,7 @@ def _direct(file: InputFile, stored: Any, channel: Any) -> Samples | None:
     return Samples(file, layouts) if sum(e.samples for e in layouts) == len(channel) else None
 
 
-def _layouts(segment: Any, path: str) -> Iterator[Layout]:
+def _layouts(segment: Any, path: str) -> Iterator[SampleLayout]:
     objects = [each for each in segment.ordered_objects if each.has_data]
     paths = [each.path for each in objects]
     if path not in paths or segment.final_chunk_lengths_override:
@@ -171,7 +171,7 @@ def _layouts(segment: Any, path: str) -> Iterator[Layout]:
     place, is_interleaved = paths.index(path), segment.toc_mask & INTERLEAVED
     sizes = [int(each.data_type.size if is_interleaved else each.data_size) for each in objects]
     own, order = objects[place], ">" if segment.toc_mask & BIG_ENDIAN else "<"
-    yield Layout(
+    yield SampleLayout(
         offset=segment.data_position + sum(sizes[:place]),
         kind=own.data_type.nptype.newbyteorder(order),
         samples=int(own.number_values) * segment.num_chunks,

@@ -12,7 +12,7 @@ from fatiguedb.core.units import DAY, HOUR
 from fatiguedb.readers.numbers import is_missing
 from fatiguedb.readers.records import Record
 from fatiguedb.readers.stamps import Calendar, has_clock, has_date, is_stamp, start_of_half
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.arrays import Floats
 from fitting.messages import Notice
 
@@ -85,7 +85,7 @@ def _longest_pause(times: Floats) -> tuple[int, float] | None:
     return (int(steps.argmax()), longest) if longest > PAUSE_STEPS * usual else None
 
 
-def holds_stamps(table: Table, place: int) -> bool:
+def holds_stamps(table: InputTable, place: int) -> bool:
     cells = [cell for cell in table.cells_at(place) if not is_missing(cell)][:20]
     return 2 * sum(map(is_stamp, cells)) > len(cells)
 

@@ -10,7 +10,7 @@ from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import unit_in
 from fatiguedb.readers.numbers import any_number, cell_text, is_missing
 from fatiguedb.readers.runouts import SHORTEST_LIMIT, without_mark
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
 FEWEST_SERIAL_NUMBERS, FEWEST_WITH_GAPS = 3, 5
@@ -25,7 +25,7 @@ STATED_RATIO = re.compile(
 )
 
 
-def forget_serial_numbers(table: Table) -> None:
+def forget_serial_numbers(table: InputTable) -> None:
     """`Stress level` 1, 2, 3 is no stress, and `N` 1, 2, 3 no life. Nor is nitrogen's 0.01."""
     for name, places in [*table.places.items()]:
         dimension = table.vocabulary.fields[name].dimension
@@ -56,7 +56,7 @@ def _is_serial(numbers: list[float]) -> bool:
     return len(found) >= FEWEST_SERIAL_NUMBERS and is_run
 
 
-def numbers_rows(table: Table, place: int) -> bool:
+def numbers_rows(table: InputTable, place: int) -> bool:
     """Whether the column counts up from row to row, as 11, 12, 13, or with a few left out."""
     numbers = numbers_at(table, place, table.all_rows)
     steps = [after - before for before, after in pairwise(numbers)]
@@ -68,7 +68,7 @@ def numbers_rows(table: Table, place: int) -> bool:
     return len(numbers) >= FEWEST_WITH_GAPS and sum(steps) < 1.5 * len(steps)
 
 
-def numbers_at(table: Table, place: int, rows: list[Row] | None = None) -> list[float]:
+def numbers_at(table: InputTable, place: int, rows: list[Row] | None = None) -> list[float]:
     """Empty unless the column holds nothing else."""
     cells = (c for c in map(without_mark, table.cells_at(place, rows)) if not is_missing(c))
     found = [*map(any_number, cells)]
@@ -77,7 +77,7 @@ def numbers_at(table: Table, place: int, rows: list[Row] | None = None) -> list[
     )
 
 
-def warn_of_unread_columns(table: Table, has_means: bool) -> None:
+def warn_of_unread_columns(table: InputTable, has_means: bool) -> None:
     """`has_means`: the stress ratio or the means are known."""
     for place in table.unread():
         if not (numbers := numbers_at(table, place)):
@@ -102,7 +102,7 @@ def warn_of_unread_columns(table: Table, has_means: bool) -> None:
                 table.notices.append(Notice("unread-column", message))
 
 
-def _seems(table: Table, place: int, numbers: list[float]) -> tuple[str, str] | None:
+def _seems(table: InputTable, place: int, numbers: list[float]) -> tuple[str, str] | None:
     """The field that the column may be, and that in words."""
     header = table.headers[place]
     words = table.vocabulary.words_in(header)
@@ -129,7 +129,7 @@ def _seems(table: Table, place: int, numbers: list[float]) -> tuple[str, str] | 
     return None
 
 
-def warn_of_stated_ratio(table: Table, given: float | None, has_option: bool) -> None:
+def warn_of_stated_ratio(table: InputTable, given: float | None, has_option: bool) -> None:
     """Of an R in a title or inside a header. `given` is the user's, by the option if there is one.
 
     With no option, a table that gives no mean is fully reversed.

@@ -36,7 +36,9 @@ def matrix_csv(binned: "Binned", _suffix: str) -> bytes:
     sides = "range by mean" if matrix.kind == "range-mean" else "from by to"
     unit = internal_unit(quantity).name if quantity else ""
     corner = (
-        f"{matrix.kind} matrix" + f" of {quantity}" * bool(quantity) + f" in {unit}" * bool(unit)
+        f"{matrix.kind} matrix"
+        + (f" of {quantity}" if quantity else "")
+        + (f" in {unit}" if unit else "")
     )
     rows = (
         [centre, *row] for centre, row in zip(centres(matrix.row_edges), matrix.counts, strict=True)

@@ -47,7 +47,7 @@ Texts = Annotated[list[Text], Short, pydantic.BeforeValidator(_items)]
 Numbers = Annotated[
     list[pydantic.FiniteFloat], Short, pydantic.BeforeValidator(lambda given: _items(given, ";,"))
 ]
-Pairs = Annotated[dict[Text, Text], Short, pydantic.BeforeValidator(_pairs)]
+TextPairs = Annotated[dict[Text, Text], Short, pydantic.BeforeValidator(_pairs)]
 # As pairs, or as texts such as R>=0.
 RowConditions = Annotated[
     Annotated[dict[Text, Text], Short, pydantic.Tag("pairs")]
@@ -66,7 +66,7 @@ TYPES: dict[Takes | None, Any] = {
     "text": Text,
     "words": Text,
     "texts": Texts,
-    "pairs": Pairs,
+    "pairs": TextPairs,
     "conditions": RowConditions,
     "file": Text,
 }

@@ -13,7 +13,7 @@ from fatiguedb.core.properties import ROLES
 from fatiguedb.spec.operation import Lane
 from fatiguedb.web.memory import Memo
 from fatiguedb.web.problems import Problem
-from fatiguedb.web.workers import Outcome, Workers
+from fatiguedb.web.workers import Answer, Workers
 from fatiguedb.workflows.tokens import hash_of, list_tokens
 
 COOKIE = "fatiguedb_token"
@@ -40,8 +40,8 @@ def require_role(request: Request, role: str) -> None:
 
 
 async def perform(
-    request: Request, lane: Lane, work: Callable[..., Outcome], *arguments: object
-) -> Outcome:
+    request: Request, lane: Lane, work: Callable[..., Answer], *arguments: object
+) -> Answer:
     """Do the work in the user's name."""
     workers: Workers = request.app.state.workers
     return await workers.run(lane, request.state.user.name, work, *arguments)

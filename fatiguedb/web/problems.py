@@ -74,7 +74,7 @@ def problem_of(error: Exception) -> Problem:
         return error
     if isinstance(error, HTTPException):
         is_bare = error.detail == HTTPStatus(error.status_code).phrase
-        advice = " /openapi.json lists the API's routes, and / is the catalogue." * is_bare
+        advice = " /openapi.json lists the API's routes, and / is the catalogue." if is_bare else ""
         return Problem(error.status_code, f"{error.detail.rstrip('.')}.{advice}")
     for kind, status in STATUS_OF.items():
         if isinstance(error, kind):

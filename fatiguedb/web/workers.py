@@ -30,7 +30,7 @@ from fatiguedb.spec.operation import Lane, operations
 from fatiguedb.web import limits
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
 
-Outcome = TypeVar("Outcome")
+Answer = TypeVar("Answer")
 
 PROCESSES = 2
 MOST_AT_ONCE = {"quick": 64, "long": 8}
@@ -65,8 +65,8 @@ class Workers:
             pool.join()
 
     async def run(
-        self, lane: Lane, author: str | None, work: Callable[..., Outcome], *arguments: Any
-    ) -> Outcome:
+        self, lane: Lane, author: str | None, work: Callable[..., Answer], *arguments: Any
+    ) -> Answer:
         """`work` gets the catalogue, and then the arguments."""
         if lane == "thread":
             return await run_in_threadpool(_as, author, work, self._catalogue, *arguments)
@@ -93,8 +93,8 @@ def _end(pool: Any) -> None:
     pool.join()
 
 
-def _as(author: str | None, work: Callable[..., Outcome], *arguments: Any) -> Outcome:
-    def confined() -> Outcome:
+def _as(author: str | None, work: Callable[..., Answer], *arguments: Any) -> Answer:
+    def confined() -> Answer:
         may_open_paths.set(False)
         with acting_as(author):
             return work(*arguments)

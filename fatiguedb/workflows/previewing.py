@@ -7,7 +7,7 @@ from fatiguedb.core.errors import TooLarge
 from fatiguedb.core.records import FileLike
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.numbers import cell_text
-from fatiguedb.readers.table import Table
+from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.reading import ReadOptions
 
 FIRST_CELLS = 3
@@ -27,7 +27,9 @@ class ColumnPreview:
 def preview(
     file: FileLike, vocabulary: Vocabulary, options: ReadOptions, most: int
 ) -> list[ColumnPreview]:
-    table = Table(file, vocabulary, replace(options, columns={}, units={}, where={}, ignore=()))
+    table = InputTable(
+        file, vocabulary, replace(options, columns={}, units={}, where={}, ignore=())
+    )
     columns = []
     for place, header in enumerate(table.headers):
         cells = tuple(islice(filter(None, map(cell_text, table.cells_at(place))), FIRST_CELLS))

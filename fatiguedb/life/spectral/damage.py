@@ -8,7 +8,7 @@ import numpy as np
 
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.spectral.densities import amplitude_density, cycles_per_amplitude, scales_of
-from fatiguedb.life.spectral.methods import SpectralMethod, Term
+from fatiguedb.life.spectral.methods import DensityTerm, SpectralMethod
 from fatiguedb.life.spectral.moments import Moments
 from fatiguedb.life.stress_damage import StressModel
 from fitting.arrays import Floats
@@ -70,7 +70,7 @@ class SpectralModel:
         # Where there is no damage, any slope serves.
         return np.divide(weighted, damage, out=np.full(len(damage), 5.0), where=damage > 1e-280)
 
-    def _terms(self, method: SpectralMethod, moments: Moments) -> list[Term]:
+    def _terms(self, method: SpectralMethod, moments: Moments) -> list[DensityTerm]:
         terms = method.terms(moments)
         if method.factor is None:
             return terms

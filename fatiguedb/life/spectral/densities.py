@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fatiguedb.core.results import Columns
-from fatiguedb.life.spectral.methods import Term, dirlik, narrow_band, ordinary_coefficients
+from fatiguedb.life.spectral.methods import DensityTerm, dirlik, narrow_band, ordinary_coefficients
 from fatiguedb.life.spectral.moments import Moments
 from fitting.arrays import Floats
 
@@ -36,13 +36,13 @@ def amplitude_density(amplitudes: Floats, scales: Floats, shape: int) -> Floats:
     return shape * inverse * ratio ** (shape - 1) * np.exp(-(ratio**shape))
 
 
-def scales_of(terms: list[Term]) -> Floats:
+def scales_of(terms: list[DensityTerm]) -> Floats:
     """The terms' scales, a row for each, with none so small that it cannot be divided by."""
     scales = np.array([term.scale for term in terms])
     return np.maximum(scales, SMALLEST_SCALE * scales.max())
 
 
-def cycles_per_amplitude(amplitudes: Floats, terms: list[Term], shares: Floats) -> Floats:
+def cycles_per_amplitude(amplitudes: Floats, terms: list[DensityTerm], shares: Floats) -> Floats:
     """Cycles a second for each MPa of amplitude, of spectra with these shares of the time."""
     return np.add.reduce(
         [
@@ -69,7 +69,7 @@ def rice(u: ArrayLike, gamma: ArrayLike) -> Floats:
 def densities_of(moments: Moments, shares: Floats, ranges: Floats, peaks: Floats) -> Densities:
     """The densities over spectra with these shares of the time. Peaks are from the mean."""
 
-    def of_ranges(terms: list[Term], rate: Floats) -> Floats:
+    def of_ranges(terms: list[DensityTerm], rate: Floats) -> Floats:
         return cycles_per_amplitude(ranges / 2, terms, shares) / (2 * shares @ rate)
 
     ordinary = ordinary_coefficients(moments.xm, moments.irregularity).terms(moments)

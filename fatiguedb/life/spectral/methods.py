@@ -14,7 +14,7 @@ EXPONENTIAL, RAYLEIGH = 1, 2
 NARROW = 1e-7
 
 
-class Term(NamedTuple):
+class DensityTerm(NamedTuple):
     """A population of `rate` cycles a second, of which exp(−(a/scale)^shape) exceed amplitude a."""
 
     rate: Floats
@@ -22,11 +22,11 @@ class Term(NamedTuple):
     shape: int
 
 
-def rayleigh(rate: Floats, mode: Floats) -> Term:
-    return Term(rate, math.sqrt(2) * mode, RAYLEIGH)
+def rayleigh(rate: Floats, mode: Floats) -> DensityTerm:
+    return DensityTerm(rate, math.sqrt(2) * mode, RAYLEIGH)
 
 
-def narrow_band(moments: Moments) -> list[Term]:
+def narrow_band(moments: Moments) -> list[DensityTerm]:
     """A narrow band's cycles: Rayleigh's p(z) = z·e^(−z²/2), with z = amplitude/rms, at rate ν0."""
     return [rayleigh(moments.crossing_rate, moments.rms)]
 
@@ -57,10 +57,10 @@ class Coefficients(NamedTuple):
     tau: Floats
     alpha: Floats
 
-    def terms(self, moments: Moments) -> list[Term]:
+    def terms(self, moments: Moments) -> list[DensityTerm]:
         rate, rms = moments.peak_rate, moments.rms
         return [
-            Term(self.c1 * rate, self.tau * rms, EXPONENTIAL),
+            DensityTerm(self.c1 * rate, self.tau * rms, EXPONENTIAL),
             rayleigh(self.c2 * rate, np.abs(self.alpha) * rms),
             rayleigh(self.c3 * rate, rms),
         ]
@@ -98,11 +98,11 @@ def ordinary_coefficients(xm: Floats, gamma: Floats) -> Coefficients:
     return Coefficients(c1, 1 - c1, 0 * c1, 0.02 + 2 * d / gamma, gamma + d / gamma)
 
 
-def dirlik(moments: Moments) -> list[Term]:
+def dirlik(moments: Moments) -> list[DensityTerm]:
     return rainflow_coefficients(moments.xm, moments.irregularity).terms(moments)
 
 
-def tovo_benasciutti(moments: Moments) -> list[Term]:
+def tovo_benasciutti(moments: Moments) -> list[DensityTerm]:
     """A spectrum's cycles, between the narrow band and range counting. Benasciutti and Tovo (2005).
 
     They are b of the narrow band, and 1 − b of Rayleigh amplitudes with the mode γ·rms at rate νp.
@@ -126,7 +126,7 @@ class SpectralMethod(NamedTuple):
     """
 
     title: str
-    terms: Callable[[Moments], list[Term]]
+    terms: Callable[[Moments], list[DensityTerm]]
     rate: str
     factor: Callable[[Floats, Floats | float], Floats] | None = None
 

@@ -36,7 +36,7 @@ async def life_page(request: Request) -> Response:
 
 
 @routed(ROUTES, "POST /life")
-async def predict(request: Request) -> Response:
+async def predict_from_form(request: Request) -> Response:
     form = await posted(request, "editor")
     kind = _kind_of(form)
     operation = _operation(kind)

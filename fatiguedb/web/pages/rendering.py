@@ -46,7 +46,7 @@ def address(start: str, subject: str = "", /, **query: Any) -> str:
     '/materials/st%C3%A4hl/strain-life/1?units=us'
     """
     asked = urlencode({name: value for name, value in query.items() if value}, doseq=True)
-    return start + quote(subject) + f"?{asked}" * bool(asked)
+    return start + quote(subject) + (f"?{asked}" if asked else "")
 
 
 def linked(text: str) -> str:

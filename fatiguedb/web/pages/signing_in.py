@@ -20,7 +20,7 @@ SECONDS_SIGNED_IN = 14 * 24 * 3600
 def asking(request: Request) -> Response:
     """In place of a page that needs a token. It leads back there."""
     query = request.scope["query_string"].decode("latin-1")
-    wanted = address("", request.scope["path"]) + f"?{query}" * bool(query)
+    wanted = address("", request.scope["path"]) + (f"?{query}" if query else "")
     response = page_response(
         request, "sign_in.html", next=wanted if request.method == "GET" else ""
     )

@@ -35,7 +35,13 @@ NAMES = [*dict.fromkeys(each.public for each in DECLARED)]
 # `loading` is a file that may be a history, blocks or a PSD.
 FILES = ("loading", *dict.fromkeys(each.public for each in DECLARED if each.takes == "file"))
 LISTS = {each.public for each in DECLARED if each.takes in REPEATABLE and each.takes != "numbers"}
-CHOICES = {each.public for each in DECLARED if each.choices and not each.is_open}
+# An option with choices, and each of those in small letters, gives the choice.
+CHOICES = {
+    (each.public, name.lower()): name
+    for each in DECLARED
+    if not each.is_open
+    for name in each.names
+}
 # Their cells are no single number, whatever they look like.
 TEXTS = (
     *(*FILES, *LISTS, "kind", "options", "sheet", "skip_rows", "encoding", "versus", "unit"),
@@ -103,7 +109,7 @@ def job_options(cells: Cells) -> tuple[str, dict[str, str]]:
 
 def _spelled_out(cells: Cells) -> Iterator[tuple[str, str]]:
     for name, text in cells:
-        if text.casefold() == "none" and name not in CHOICES:
+        if text.casefold() == "none" and not any(name == option for option, _ in CHOICES):
             continue
         if name in ("options", "loading", "kind", "method"):
             lead, more = _options_in(text, has_lead=name != "options")
@@ -116,7 +122,7 @@ def _spelled_out(cells: Cells) -> Iterator[tuple[str, str]]:
         elif name == "mean_stress" and is_quantity(text):
             yield "mean", text
         else:
-            yield name, text.lower() if name in CHOICES and not is_quantity(text) else text
+            yield name, CHOICES.get((name, text.lower()), text)
 
 
 def _lead(name: str, text: str) -> Iterator[tuple[str, str]]:
@@ -271,4 +277,4 @@ def _with_their_unit(given: dict[str, str]) -> dict[str, str]:
 def _times(factor: float, name: str, text: str) -> str:
     if not (match := QUANTITY.fullmatch(text)):
         raise FatigueError(f"{name} is {shortened(text)}: give a number, as 200 or 30ksi.")
-    return f"{factor * float(match[1]):.12g}{' ' * match[2][:1].isdigit()}{match[2]}"
+    return with_unit(f"{factor * float(match[1]):.12g}", match[2])

@@ -121,7 +121,7 @@ def _held(given: FileLike) -> InputFile:
     return HashedFile(file.name, file.data, file.packed)
 
 
-def source_of(file: InputFile, kind: str, sheet: str | None, skip_rows: str | None) -> str:
+def kind_of_file(file: InputFile, kind: str, sheet: str | None, skip_rows: str | None) -> str:
     """Whether a `loading` is a history, or else blocks or a PSD, by its headers."""
     with suppress(FatigueError):
         if format_of(file):

@@ -42,7 +42,7 @@ class Worker:
         self.queue, self.job = queue, queue.jobs.popleft()
         # If it has died, reading its answer will tell.
         with suppress(OSError):
-            self.pipe.send((self.job, is_new_lot, [queue.file] * is_new_file))
+            self.pipe.send((self.job, is_new_lot, [queue.file] if is_new_file else []))
 
     def answer(self) -> Outcome | None:
         """None if it has died."""

@@ -25,7 +25,7 @@ from fatiguedb.spec.lives import RunBatch
 from fatiguedb.workflows.batches.cells import JOBS, job_options
 from fatiguedb.workflows.batches.cluster import connected, on_cluster
 from fatiguedb.workflows.batches.jobs import Job, Lot, Outcome, explained, in_this_process
-from fatiguedb.workflows.batches.plans import Plan, Planner, open_file, source_of
+from fatiguedb.workflows.batches.plans import Plan, Planner, kind_of_file, open_file
 from fatiguedb.workflows.batches.pool import in_processes
 from fitting.messages import Notice
 
@@ -192,7 +192,7 @@ class Run:
 
     def _unstored(self, plans: dict[int, Plan], file: InputFile | None) -> dict[str, list[Job]]:
         jobs: dict[str, tuple[Job, str]] = {}
-        sniff = cache(source_of)
+        sniff = cache(kind_of_file)
         for row, plan in plans.items():
             with self._failing([row]):
                 source, request = plan.source, plan.request

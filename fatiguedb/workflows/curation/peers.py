@@ -94,10 +94,10 @@ class Peers:
             if first := next((id for owner, id in owners.items() if owner != entry.owner), None):
                 names = [name for name, _ in signature[1]]
                 more = len(owners) - 1 - (entry.owner in owners)
+                others = f"{first} and {more} more" if more else first
                 message = (
-                    f"Its {', '.join(names)} are those of {first}{f' and {more} more' * bool(more)}"
-                    ". If the material is the same, keep one and give it an alias; if not, check "
-                    "which was copied."
+                    f"Its {', '.join(names)} are those of {others}. If the material is the same, "
+                    "keep one and give it an alias; if not, check which was copied."
                 )
                 yield Finding("duplicate", message, names[0])
 

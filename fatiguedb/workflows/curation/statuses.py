@@ -198,7 +198,9 @@ def _about_offshoots(
 
 def _about_use(now: PropertySet, in_use: Sequence[PropertySet]) -> Iterator[Notice]:
     if others := [each.id for each in in_use if each.id != now.id and len(in_use) > 1]:
-        fix = f" To keep only {now.id}, approve it with --replace {others[0]}." * now.in_use
+        fix = (
+            f" To keep only {now.id}, approve it with --replace {others[0]}." if now.in_use else ""
+        )
         message = f"{some(others)}: also approved, so a life will ask which set to use.{fix}"
         yield Notice("several-approved", message)
     elif now.status == "withdrawn" and not in_use:

@@ -26,7 +26,7 @@ from fatiguedb.spec.fits import SpecimenFitOptions
 from fatiguedb.spec.wording import speaking_python
 from fatiguedb.workflows.fits.specimens import AnyFit, Excluded
 from fatiguedb.workflows.imports.rows import with_verdict
-from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
+from fatiguedb.workflows.imports.series import material_for_tests
 from fatiguedb.workflows.opening import Opener, open_catalogue
 from fitting.diagnostics import Pooling
 from fitting.messages import Notice
@@ -82,7 +82,8 @@ class Fitted(Result, Generic[AnyFit]):
 
         `material` is a key, known or new; a stored series has its own. `source` cites the tests.
         """
-        require_key_to_save(True, material or self.series.id)
+        if not (material or self.series.id):
+            raise FatigueError("Give the material to save under: a known key, or a new one.")
         cited = replace(self.series.source, citation=source or self.series.source.citation)
         fitted = replace(self, series=replace(self.series, source=cited))
         return _saved(catalogue or open_catalogue(), fitted, material)

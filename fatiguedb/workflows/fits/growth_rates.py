@@ -106,7 +106,7 @@ def rates_from_lengths(
     if not parts or geometry is None:
         raise FatigueError(
             f"{read.table.name}: no specimen has the {method.readings} rising lengths that a rate "
-            "needs. Check the columns" + ", or use --rates secant." * (method.readings > 2)
+            "needs. Check the columns" + (", or use --rates secant." if method.readings > 2 else "")
         )
     joined = {n: np.concatenate([vars(each)[n] for each in parts]) for n in vars(parts[0])}
     rates = Rates(**joined | ({"stress_ratio": None} if ratios is None else {}))  # type: ignore[arg-type]
@@ -240,8 +240,9 @@ class ReadingDoubts:
                 if self.slipped
                 else "That was taken as noise: those readings"
             )
+            times = "times" if len(steps) > 1 else "time"
             message = (
-                f"The length steps backwards {len(steps)} time{'s' * (len(steps) > 1)}, by up to "
+                f"The length steps backwards {len(steps)} {times}, by up to "
                 f"{millimetres(-steps.min())} (specimen {some(self.backwards)}). {treatment} were "
                 "averaged with their neighbours until the lengths rise."
             )
@@ -276,8 +277,7 @@ def require_inside(read: GrowthTable, own: Places, geometry: Geometry) -> None:
         first, is_centre = np.argmax(beyond), geometry.tips == 2
         raise FatigueError(
             f"{read.table.name}, row {read.rows[own[first]]}: a crack of "
-            f"{millimetres(lengths[first])} is beyond {'half ' * is_centre}the width, "
+            f"{millimetres(lengths[first])} is beyond {('half ' if is_centre else '')}the width, "
             f"{millimetres(geometry.through)}. Check the units."
-            + " If it is 2a, use --map full_length=COLUMN."
-            * is_centre
+            + (" If it is 2a, use --map full_length=COLUMN." if is_centre else "")
         )

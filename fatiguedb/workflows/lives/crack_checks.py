@@ -107,7 +107,7 @@ def require_within(geometry: Geometry, length: float, option: str) -> None:
         width = "half the width" if geometry.tips == 2 else "the width"
         raise FatigueError(
             f"{crack} which is not within {width}, {millimetres(geometry.through)}. Check both."
-            + " A centre crack's length is counted from its middle." * (geometry.tips == 2)
+            + (" A centre crack's length is counted from its middle." if geometry.tips == 2 else "")
         )
     if not first <= length <= last or (option == "--a0" and length == last):
         raise FatigueError(

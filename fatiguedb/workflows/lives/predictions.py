@@ -142,7 +142,7 @@ def common_fields(
 ) -> dict[str, Any]:
     damage = damaged.damage
     size = {"peak": peak, "cycles": float(damaged.count.sum())}
-    of_file = loading.origin.notices if loading.origin else ()
+    of_file = loading.origin.notices if loading.origin else loading.doubts
     # Only local strain depends on the order of the cycles.
     of_file = tuple(
         n for n in of_file if n.code != "order-lost" or isinstance(damaged, DamagedLoops)

@@ -152,7 +152,9 @@ def _levels(
 
     fit = constants.fit or (curve_set.fit if curve_set else None) or {}
     stored = fit.get("uncertainty")
-    names = [*stored["names"], *["scatter"] * ("scatter" in constants.used)] if stored else []
+    names = (
+        [*stored["names"], *(["scatter"] if "scatter" in constants.used else [])] if stored else []
+    )
     overridden = (
         []
         if constants.fit
