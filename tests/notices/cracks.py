@@ -31,6 +31,12 @@ def at_ratios(gamma):
     return table(f"{HEAD},R", (row for own in rows for row in own))
 
 
+def jerky_readings():
+    """Of Paris's crack from 1 to 10 mm. Every other length is out by most of a step."""
+    for step, length in enumerate(np.linspace(1, 10, 61)):
+        yield PLATE_LIFE * (1 - length**-0.5) / (1 - 10**-0.5), length + 0.12 * (step % 2)
+
+
 def labelled(*more):
     return table(f"{READINGS},specimen", [*((*each, "A") for each in LENGTHS), *more])
 
@@ -58,7 +64,7 @@ FILES = {
     "lengths.csv": table(READINGS, LENGTHS),
     "back.csv": table(READINGS, [*LENGTHS, (36000, 15.1), (40000, 16.5)]),
     "twice.csv": table(READINGS, [*LENGTHS, (35000, 15.3)]),
-    "jerky.csv": table(READINGS, [(1000 * n, 10 + n // 2 + 0.05 * (n % 2)) for n in range(14)]),
+    "jerky.csv": table(READINGS, jerky_readings()),
     "lone.csv": labelled((0, 10, "B")),
     "pair.csv": labelled((0, 10, "B"), (10000, 11, "B")),
 }  # fmt: skip
@@ -76,7 +82,7 @@ BY_LENGTH = "--law paris --range 100 --Y 1"
 
 # fmt: off
 LIVES = [
-    Case("no-allowable-flaw", f"{WIDE} --wanted-life 1e30", near=add("--wanted-life 1e7")),
+    Case("no-allowable-flaw", f"{WIDE} --wanted-life 1e12", near=add("--wanted-life 1e7")),
     Case("wanted-life-missed", f"{WIDE} --wanted-life {1.02 * PLATE_LIFE:.0f}",
          near=add(f"--wanted-life {0.98 * PLATE_LIFE:.0f}")),
     Case("no-growth", f"{WIDE} --set threshold=5.7", "below the threshold",
@@ -93,8 +99,8 @@ LIVES = [
     Case("above-yield", f"{WIDE} --set yield_strength=400 --min -405", near=add("--min -395")),
     Case("section-assumed", f"{WIDE} --width 50mm --set yield_strength=400",
          near=swap("--Y", "--geometry edge")),
-    Case("outside-geometry-range", f"{PARIS} --max 5kN --min 0 --geometry compact --width 50mm "
-         "--thickness 10mm --a0 9mm --af 20mm", near=add("--a0 11mm")),
+    Case("outside-geometry-range", f"{PLATE} --geometry centre --width 20.9mm",
+         near=add("--width 21.2mm")),
     Case("compression-left-out", f"{WIDE} --min -100", near=add("--min 0")),
     Case("no-retardation", f"{PARIS} --a0 1mm --af 10mm --Y 1 --history stress.csv",
          near=swap("--history", "--amplitude 100")),
@@ -149,12 +155,13 @@ FITS = [
          near=run(f"{FIT} upturn.csv --law forman --stress-ratio 0")),
     Case("no-slope", f"{FIT} falling.csv", near=run(f"{FIT} rates.csv")),
     Case("specimens-differ", f"{FIT} apart.csv", near=run(f"{FIT} alike.csv")),
-    Case("intervals-within-specimen", f"{FIT} alike.csv --where specimen!=C", near=drop("--where")),
+    Case("intervals-within-specimen", f"{FIT} alike.csv --exclude C=bent",
+         near=drop("--exclude")),
     Case("lack-of-fit", f"{FIT} upturn.csv --stress-ratio 0 --law paris", near=add("--law forman")),
     Case("slope-uncertain", f"{FIT} slopes.csv", near=run(f"{FIT} alike.csv")),
     Case("ratios-pooled", f"{FIT} walker.csv --law paris",
          near=run(f"{FIT} no-effect.csv --law paris")),
-    Case("mixed-conditions", f"{FIT} hot.csv", near=add("--where 3=20")),
+    Case("mixed-conditions", f"{FIT} hot.csv", near=run(f"{FIT} rates.csv")),
     Case("rows-skipped", f"{FIT} gap.csv", "missing value", near=run(f"{FIT} rates.csv")),
     Case("columns-left-out", f"{FIT} wide.csv {BY_LENGTH} --map crack_length=2",
          near=run(f"{GROWTH} --Y 1")),

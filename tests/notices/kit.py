@@ -1,5 +1,11 @@
 """The words in which a case of a warning is written."""
 
+import re
+
+
+def codes_on(page):
+    return re.findall(r'<p class="warning">.*?<code>(.+?)</code>', page)
+
 
 class Case:
     """A command whose output has the code.

@@ -26,6 +26,12 @@ def workbook(change):
     return file.getvalue()
 
 
+def with_a_merged_row(book):
+    book.active["C1"], book.active["C8"] = "remark", "Cracked at the shoulder"
+    for cells in ("A7:A8", "B7:B8"):
+        book.active.merge_cells(cells)
+
+
 def mat_with_a_name_twice():
     savemat(file := io.BytesIO(), {"stress": np.array(TURNS, dtype=float)})
     return file.getvalue() + file.getvalue()[128:]
@@ -64,16 +70,17 @@ def with_a_pause(frame):
 
 
 STRAIN = "strain amplitude,stress amplitude (MPa),reversals"
+SIGNAL = [["signal"], *([each] for each in TURNS)]
 KEPT = Path(__file__).parents[1] / "readers" / "cases"
 
 FILES = {path.name: path.read_bytes for path in KEPT.iterdir()} | {
     "sn.csv": table(SN, LINE),
     "latin.csv": specimens(f"{SN},lab", lambda s, n: (s, n, "Zürich")).encode("latin-1"),
-    "note.csv": table(SN, LINE) + "90,2e5,bent\n",
+    "note.csv": table(SN, LINE) + "90,2e5,# bent\n",
     "lots.csv": specimens(f"{SN},lot", lambda s, n: (s, n, 7 if s > 100 else "old")),
     "total.csv": table(SN, [*LINE, ("Total", 9e5)]),
     "no-life.csv": table(SN, [*LINE, (90, "")]),
-    "noted.csv": table(f"{SN}\n5 Hz,25 C", LINE),
+    "noted.csv": table("time,stress\ns,MPa\nGain,2", enumerate(TURNS)),
     "warm.csv": specimens(f"{SN},temperature", lambda s, n: (s, n, 300)),
     "bare.csv": table("stress,life", LINE),
     "ratios.csv": specimens(f"{SN},R", lambda s, n: (s, n, 0.1 if s > 100 else -1)),
@@ -100,10 +107,9 @@ FILES = {path.name: path.read_bytes for path in KEPT.iterdir()} | {
         lambda book: setattr(book["notes"], "sheet_state", "hidden")),
     "thousands.xlsx": lambda: workbook(
         lambda book: setattr(book.active["B6"], "number_format", "#,##0,")),
-    "merged.xlsx": lambda: workbook(
-        lambda book: [book.active.merge_cells(cells) for cells in ("A7:A8", "B7:B8")]),
+    "merged.xlsx": lambda: workbook(with_a_merged_row),
     "hidden-row.xlsx": lambda: xlsx(hidden_rows=[3], tests=SHEET),
-    "sheets.xlsx": lambda: xlsx(**dict.fromkeys("ab", [["signal"], *([t] for t in TURNS)])),
+    "sheets.xlsx": lambda: xlsx(a=SIGNAL, b=SIGNAL),
     "twice.mat": mat_with_a_name_twice,
     "later.tdms": lambda: of_a_later_version(tdms()),
     "angle.tdms": lambda: tdms(wf_increment=0.5, wf_xunit_string="deg"),
@@ -162,7 +168,7 @@ TABLES = [
     Case("rows-skipped", f"{TESTS} lots.csv --where lot>1", "no number for"),
     Case("rows-skipped", f"{TESTS} total.csv", "skipped as"),
     Case("rows-skipped", f"{TESTS} no-life.csv", "an amplitude or a life"),
-    Case("rows-skipped", f"{TESTS} noted.csv", "part of the header"),
+    Case("rows-skipped", "count noted.csv", "part of the header"),
     Case("rows-skipped", f"{TESTS} merged.xlsx", "merged row above"),
     Case("temperature-assumed", f"{TESTS} warm.csv"),
     Case("unit-assumed", f"{TESTS} bare.csv", "read as MPa"),
@@ -188,7 +194,7 @@ TABLES = [
     Case("unmarked-runouts", "check lot", "holds as failures",
          given=["import tests stopped.csv --material lot"]),
     Case("unread-column", f"{TESTS} second-life.csv"),
-    Case("order-lost", f"{STRESS} --blocks counted.csv"),
+    Case("order-lost", "life strain --material man-ten --kf 2 --blocks counted.csv"),
     Case("columns-unread", f"{STRESS} --blocks counted.csv"),
     Case("unsigned-stress", f"{NODES} mises.csv"),
     Case("column-assumed", f"{NODES} node-ranges.csv", "part of a cycle"),

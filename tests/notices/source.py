@@ -94,5 +94,7 @@ def _values_of(name, node):
     else:
         return
     for target, value in pairs:
-        parts = zip(getattr(target, "elts", [target]), getattr(value, "elts", [value]), strict=False)
+        parts = zip(
+            getattr(target, "elts", [target]), getattr(value, "elts", [value]), strict=False
+        )
         yield from (given for part, given in parts if _name(part) == name)

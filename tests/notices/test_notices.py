@@ -5,15 +5,14 @@ import re
 import shlex
 from collections import Counter
 from fnmatch import fnmatch
-from html import unescape
 
 import pytest
 
 from fatiguedb.spec.notices import NOTICES
 from tests.notices import commands, cracks, readers
+from tests.notices.kit import codes_on
+from tests.notices.pages import PAGES
 from tests.notices.source import places
-from tests.servers import serving
-from tests.web.test_forms import fitted
 
 # Each module has CASES, and the FILES that they name.
 MODULES = [commands, cracks, readers]
@@ -31,10 +30,6 @@ def notices_in(found):
         return [(found["code"], found["message"])]
     inside = found.values() if isinstance(found, dict) else found if isinstance(found, list) else ()
     return [notice for each in inside for notice in notices_in(each)]
-
-
-def codes_on(page):
-    return re.findall(r'<p class="warning">.*?<code>(.+?)</code>', unescape(page))
 
 
 @pytest.fixture
@@ -66,40 +61,6 @@ def test_a_code_is_raised(files, case, run):
     if case.near:
         *_, out = (run(files, [*words, "--json"]) for words in case.near.steps(case.command))
         assert case.code not in dict(notices_in(json.loads(out)))
-
-
-# Too few for a fit, so that no page takes the time to draw one.
-TESTS = "Sa,Nf,Lot\n60,1e4,a\n50,1.1e5,b\n"
-
-
-def first_fit(client):
-    return fitted(client, pasted=TESTS, method="basquin").again(unit_1="ksi", leave_1="bent")
-
-
-def stored_by_the_first_release(client):
-    """Its input is now read otherwise."""
-    return client.get("/predictions/P5")
-
-
-PAGES = {
-    "columns-reset": lambda client: first_fit(client).again(pasted=TESTS.replace("Sa", "Stress")),
-    "none-left-out": lambda client: first_fit(client).again(where="Lot=a"),
-    "not-used": lambda client: fitted(client, pasted=TESTS, method="basquin", width="5mm"),
-    "not-redrawn": stored_by_the_first_release,
-}
-
-
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    path = tmp_path_factory.mktemp("pages") / "catalogue.sqlite"
-    path.write_bytes(commands.FILES["first-release.sqlite"]())
-    with serving(path) as client:
-        yield client
-
-
-@pytest.mark.parametrize("code", PAGES)
-def test_a_code_is_raised_on_a_page(code, client):
-    assert code in codes_on(PAGES[code](client).text)
 
 
 def test_a_data_sheet_warns_of_sets_that_are_not_approved_or_measured(cli, tmp_path):
