@@ -84,15 +84,6 @@ def test_a_missing_sample_is_not_passed_over():
     assert life.repeats == pytest.approx(SWING_LIFE)
 
 
-def test_a_unit_in_the_label_of_bare_numbers_is_warned_of():
-    def warnings(label):
-        loading = fdb.History(pd.Series(SWING, name=label))
-        return codes(fdb.stress_life(CURVE, loading).to_dict()["warnings"])
-
-    assert all("label-not-read" in warnings(each) for each in ("Stress (ksi)", "force_kN"))
-    assert not any("label-not-read" in warnings(each) for each in ("Stress (MPa)", "k", None))
-
-
 def test_every_table_may_be_a_data_frame(catalogue):
     def frame(name):
         return pd.read_csv(io.StringIO(FILES[name]))

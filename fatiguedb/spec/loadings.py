@@ -27,8 +27,8 @@ class Channel:
         headers="channel", common=True)
     quantity: str | None = option(None, "What numbers without a unit are.",
         "What bare numbers are", choices=QUANTITIES)
-    scale: str | None = option(None, "Multiply the file. 2.5MPa: each of its units is this.",
-        unit="loading", metavar="FACTOR", headers="scale factor", common=True)
+    scale: str | None = option(None, "A bare factor on the file; or, as 2.5MPa, each of its units.",
+        metavar="FACTOR", headers="scale factor", common=True)
     peak: str | None = option(None, "Scale the file to this largest magnitude, as 400MPa.",
         "Scale to this peak", unit="loading")
     reading: ReadOptions = ReadOptions()
@@ -102,8 +102,8 @@ class GivenSpectrum:
         metavar="F:G,...", common=True)
     column: Sequence[str] | None = option(None, "A column, by header or number; else all.",
         metavar="NAME", common=True)
-    scale: Quantity | None = option(None, "Multiply the stress. 2.5MPa: each of its units is this.",
-        unit="loading", metavar="FACTOR", common=True)
+    scale: Quantity | None = option(None, "A bare factor on the stress; or, as 2.5MPa, its unit.",
+        metavar="FACTOR", common=True)
     rms: Quantity | None = option(None, "Scale the PSD to this root mean square.",
         "Scale to this rms", unit="stress", common=True)
     mean: Quantity | None = option(None, "A static mean stress.", unit="stress", common=True)

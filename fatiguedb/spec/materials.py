@@ -29,7 +29,7 @@ class Filters:
     sort: str = option("key", "key, name, family, verdict or a property; -uts runs down.",
         metavar="NAME")
     offset: int = OFFSET
-    limit: int | None = option(None, "Give only so many. A terminal is otherwise shown 200.")
+    limit: int | None = option(None, "Give only so many. The command's table has 200 unless told.")
 
 
 @operation("show", "workflows.materials:show_material", Route("GET /materials/{key:path}"),

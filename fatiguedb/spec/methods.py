@@ -48,7 +48,8 @@ class DesignOptions:
 class MinerOptions(DesignOptions):
     allowed_damage: float = ALLOWED_DAMAGE
     wanted_life: Quantity | None = option(None,
-        "Give safety factors for 1e6cycles, 500repeats, 2000h, 25years or infinite.",
+        "Give safety factors for 1e6cycles, 500repeats, 2000h, 25years or infinite. A bare number "
+        "counts repeats of a file, and otherwise cycles.",
         metavar="LIFE", common=True)
 
 
@@ -147,7 +148,8 @@ class GrowthOptions(ShapeOptions):
 @options(Topic.CRACK)
 class CrackOptions(GrowthOptions):
     wanted_life: Quantity | None = option(None,
-        "Give the largest flaw for 1e6cycles, 500repeats, 2000h or infinite.",
+        "Give the largest flaw for 1e6cycles, 500repeats, 2000h or infinite. A bare number "
+        "counts repeats of a file, and otherwise cycles.",
         metavar="LIFE", common=True)
 
 

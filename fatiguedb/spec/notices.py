@@ -2,6 +2,9 @@
 
 NOTICES = {
     "Any file": {
+        "blank-condition": "Rows were chosen by a column that has blank cells.",
+        "ratio-not-read": "The file states a stress ratio that was not read.",
+        "stacked-tables": "Several tables, one below another, were read as one.",
         "columns-left-out": "Columns that may hold more specimens or PSDs were not read.",
         "columns-unread": "Columns of a table of blocks or of properties were not read.",
         "encoding": "The text is not valid Unicode, so names may be read wrongly.",
@@ -19,6 +22,7 @@ NOTICES = {
         "unit-not-used": "A unit was given for a column that the table does not have.",
     },
     "Tables of specimens and blocks": {
+        "summary-as-block": "A row that may be an average of the others was read as a block.",
         "amplitude-assumed": "A column was read as an amplitude, but may be a range or a peak.",
         "cycles-assumed": "A column was read as cycles, but may count something else.",
         "doubtful-specimens": "Tests that the table calls invalid were read like the rest.",
@@ -36,6 +40,8 @@ NOTICES = {
         "unread-column": "A column that may change the result was not read.",
     },
     "Histories": {
+        "label-not-read": "A pandas column was given as bare numbers, but its label has a unit.",
+        "sample-count": "The first value was counted as load, but may be the number of samples.",
         "channels-in-rows": "Each row of an array, not each column, was read as a channel.",
         "file-not-closed": "The TDMS file was never closed, so the recording may be cut short.",
         "half-frames": "The half frames that an RPC file adds at its ends were counted.",
@@ -182,6 +188,7 @@ NOTICES = {
         "swt-on-inconsistent": "SWT suffers from the inconsistency of the constants.",
     },
     "Lives at nodes": {
+        "repeated-nodes": "A node has several rows, and each was given its own life.",
         "column-assumed": "A column was taken as the plain stress, but may be something else.",
         "load-not-read": "The table names a load, which was not applied to its stresses.",
         "median-infinite": "The infinite lives are medians, whatever the reliability.",

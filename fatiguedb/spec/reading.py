@@ -115,9 +115,10 @@ class Cut:
     """The part of a history to read. A `missing_value` implies `drop_missing`."""
 
     # fmt: off
-    start: str | None = option(None, "Read from 90s, 10:05:00 or 500samples on.",
-        "Read from", unit="time")
-    end: str | None = option(None, "Read up to such a time or sample.", "Read up to", unit="time")
+    start: str | None = option(None, "Read from 90s, 10:05:00 or 500samples on. It needs its unit.",
+        "Read from", metavar="TIME")
+    end: str | None = option(None, "Read up to such a time or sample.", "Read up to",
+        metavar="TIME")
     drop_missing: bool = option(False, "Leave out samples that are empty or NaN.")
     missing_value: Sequence[str] = option((), "Also leave out samples that are this, as -9999.",
         "Code for a missing sample", metavar="VALUE")

@@ -61,8 +61,8 @@ def _options(name: str) -> Meaning:
 M, Grid = Meaning, list[list[float]]
 LOG_LIFE, LOG_RATE = "log10 cycles", "log10 m/cycle"
 AGREEMENT = "Whether K′ and n′ agree with σf′, b, εf′ and c."
-SET_KINDS, LIFE_KINDS = ("core.properties:SET_KINDS",), ("spec.lives:LIFE_KINDS",)
-STATUSES, LAWS = ("core.properties:STATUSES",), ("fitting.growth_laws:GROWTH_LAWS",)
+SET_NAMES, LIFE_NAMES = ("core.properties:SET_KINDS",), ("spec.lives:LIFE_KINDS",)
+STATES, LAWS = ("core.properties:STATUSES",), ("fitting.growth_laws:GROWTH_LAWS",)
 COUNTING = ("life.counting.methods:COUNTING_METHODS",)
 VALUES = Keys("PropertyValues", more=dict.fromkeys(PROPERTIES, float))
 LOADING = Keys("AppliedLoading",
@@ -130,14 +130,14 @@ FIELDS: dict[str, Meaning] = {
     "description": M("Anything else that was said of the material."),
     "aliases": M("The material's other names."),
     "pinned": M("The ID of the set or series by which the material was asked for, if any."),
-    "kinds": M("The kinds of its sets that are in use.", choices=SET_KINDS),
+    "kinds": M("The kinds of its sets that are in use.", choices=SET_NAMES),
     "estimated": M("Whether a set in use is an estimate."),
     "sets": M("The property sets: constants that were determined together."),
     "id": M("The set's ID, as `man-ten/strain-life/2`."),
     "material": M("The material's key. Null for a life from entered constants alone."),
-    "kind": M("The kind of property set.", choices=SET_KINDS),
+    "kind": M("The kind of property set.", choices=SET_NAMES),
     "origin": M("How the values came about.", choices=("core.properties:ORIGINS",)),
-    "status": M("Where the set stands in its review.", choices=STATUSES),
+    "status": M("Where the set stands in its review.", choices=STATES),
     "values": M("Properties by name. σf′, b, εf′ and c are for reversals; S-N and load-life "
         "constants are for amplitudes and cycles.", "property", keys=VALUES),
     "given": M("The values as they were written, with their units, by property."),
@@ -203,7 +203,7 @@ FIELDS: dict[str, Meaning] = {
     "added": M("How many are new.", "number"),
     "unchanged": M("How many were stored already.", "number"),
     "ids": M("The IDs of the new sets, or of the series."),
-    "statuses": M("The status of each new set, in the order of `ids`.", choices=STATUSES),
+    "statuses": M("The status of each new set, in the order of `ids`.", choices=STATES),
     "new_materials": M("The keys of the materials that are new."),
     **dict.fromkeys(("history", "events"), M("The steps in the history of the sets.")),
     "set": M("The ID of the set concerned, if there is one."),
@@ -238,7 +238,7 @@ FIELDS: dict[str, Meaning] = {
     **dict.fromkeys((f"{each}.id" for each in ("Prediction", "NodeLives", "Trace", "Rerun",
         "Affected")), M("The prediction's ID, as `P12`. Null if it was not stored.")),
     **dict.fromkeys((f"{each}.kind" for each in ("Prediction", "NodeLives", "Trace", "Affected")),
-        M("The kind of life.", choices=LIFE_KINDS)),
+        M("The kind of life.", choices=LIFE_NAMES)),
     "Trace.prediction": M("The result as it was stored: what the route of its `kind` answered."),
     "input": M("The file of the loading, if there was one."),
     "used": M("Whether the prediction used it. Else a used set was made from it."),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from fatiguedb.spec.loadings import Channel
 from fatiguedb.workflows.loadings import parse_gate, parse_level, read_channel
 from fitting.arrays import Floats
 from fitting.messages import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 USUAL_BINS = 32
 
@@ -75,6 +78,9 @@ class Binned(AboutSignal):
     matrix: matrices.Matrix
     _view = "report.views.counts:matrix_view"
 
+    def to_frame(self) -> "pd.DataFrame":
+        return self.matrix.to_frame()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Regenerated(Result):
@@ -83,6 +89,9 @@ class Regenerated(Result):
     seed: int
     history: Floats
     _view = "report.views.counts:regenerated_view"
+
+    def _rows(self) -> object:
+        return [{self.quantity or "value": each} for each in self.history.tolist()]
 
     @property
     def description(self) -> str:

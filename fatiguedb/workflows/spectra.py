@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from fatiguedb.spec.reading import Cut, ReadOptions
 from fatiguedb.workflows.loadings import read_channel
 from fitting.arrays import Floats
 from fitting.messages import Notice
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SOURCES = ("psd", "breakpoints", "history")
 # The options that would do nothing with each.
@@ -269,6 +272,12 @@ class Simulation(Result):
     warnings: tuple[Notice, ...]
     psd: PSD = field(repr=False)
     _view = "report.views.simulations:simulation_view"
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        times = np.arange(self.samples) / self.history.rate
+        return pd.DataFrame({"time (s)": times, "stress (MPa)": self.history.values})
 
     @property
     def description(self) -> str:

@@ -74,6 +74,12 @@ SIGNAL = [["signal"], *([each] for each in TURNS)]
 KEPT = Path(__file__).parents[1] / "readers" / "cases"
 
 FILES = {path.name: path.read_bytes for path in KEPT.iterdir()} | {
+    "average.csv": f"step,{SN}\nLight,100,50\nAverage,200,30\nHeavy,300,1\n",
+    "blank.csv": f"{SN},lot\n250,2048,a\n250,512,\n100,2e5,b\n",
+    "stacked.csv": f"# Smooth\n{SN}\n250,2048\n250,512\n# Notched\n{SN}\n100,2e5\n100,5e4\n",
+    "titled.csv": f"R = 0.1\n{SN}\n250,2048\n250,512\n",
+    "repeated.csv": "node,stress\n1,1\n2,2\n2,3\n3,1\n",
+    "numbered.csv": "6\n" + "100\n-100\n" * 3,
     "sn.csv": table(SN, LINE),
     "latin.csv": specimens(f"{SN},lab", lambda s, n: (s, n, "Zürich")).encode("latin-1"),
     "note.csv": table(SN, LINE) + "90,2e5,# bent\n",
@@ -156,6 +162,11 @@ NODES = f"{STRESS} --amplitude 100 --nodes"
 
 # fmt: off
 TABLES = [
+    Case("summary-as-block", f"{STRESS} --blocks average.csv"),
+    Case("blank-condition", f"{TESTS} blank.csv --where lot=a"),
+    Case("stacked-tables", f"{TESTS} stacked.csv"),
+    Case("ratio-not-read", f"{TESTS} titled.csv"),
+    Case("repeated-nodes", f"{NODES} repeated.csv"),
     Case("encoding", f"{TESTS} latin.csv", "was read as"),
     Case("encoding", f"{TESTS} latin.csv --encoding utf-8", "has bytes that are not"),
     Case("hidden-column", f"{TESTS} hidden-column.xlsx"),
@@ -204,6 +215,7 @@ TABLES = [
 ]
 
 HISTORIES = [
+    Case("sample-count", "count numbered.csv"),
     Case("channels-in-rows", "count rows_2xN.npy --column 2"),
     Case("file-warning", "count twice.mat", "SciPy"),
     Case("file-warning", "count later.tdms", "npTDMS"),

@@ -6,8 +6,10 @@ import shlex
 from collections import Counter
 from fnmatch import fnmatch
 
+import pandas as pd
 import pytest
 
+import fatiguedb as fdb
 from fatiguedb.spec.notices import NOTICES
 from tests.notices import commands, cracks, readers
 from tests.notices.kit import codes_on
@@ -17,6 +19,7 @@ from tests.notices.source import places
 # Each module has CASES, and the FILES that they name.
 MODULES = [commands, cracks, readers]
 DECLARED = [code for meanings in NOTICES.values() for code in meanings]
+OF_PYTHON = "label-not-read"
 CRACK_FILES = ("*/lives/crack*.py", "*/lives/total.py", "*/fits/growth*.py", "*/growth_fits.py")
 
 
@@ -69,13 +72,23 @@ def test_a_data_sheet_warns_of_sets_that_are_not_approved_or_measured(cli, tmp_p
     assert {"draft", "estimated"} <= {*codes_on((tmp_path / "a.html").read_text("utf-8"))}
 
 
+def test_a_unit_in_the_label_of_bare_numbers_is_warned_of():
+    def is_warned_of(label):
+        loading = fdb.History(pd.Series([-20.0, 20.0], name=label))
+        life = fdb.stress_life({"sn_A": 1000, "sn_B": -0.2}, loading)
+        return OF_PYTHON in [each.code for each in life.warnings]
+
+    assert all(map(is_warned_of, ("Stress (ksi)", "force_kN")))
+    assert not any(map(is_warned_of, ("Stress (MPa)", "k", None)))
+
+
 def test_the_table_declares_the_codes_of_the_source_once_each():
     assert sorted(DECLARED) == sorted({code for place in places() for code in place.codes})
 
 
 def test_every_code_has_a_case():
     tried = {case.code for module in MODULES for case in module.CASES}
-    assert {*DECLARED} == tried | {*PAGES}
+    assert {*DECLARED} == tried | {*PAGES, OF_PYTHON}
 
 
 def test_every_place_that_warns_of_a_crack_has_a_case_with_a_near_miss():

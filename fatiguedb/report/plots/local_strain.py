@@ -131,7 +131,8 @@ def _by_level(prediction: StrainPrediction, display: Display, axes: Axes) -> Non
         axes.plot(
             *zip(*points, strict=True),
             "o-",
-            label=each.subject + ", then static failure" * (len(points) < len(each.by_level)),
+            label=each.subject
+            + (", then static failure" if len(points) < len(each.by_level) else ""),
         )
     label = display.labelled(f"Peak {quantity}", quantity)
     finish(

@@ -26,4 +26,4 @@ def life_by_stress(nodes: NodeTable, display: Display, axes: Axes) -> None:
         axes.plot(lives[drawn[0]], peaks[drawn[0]], **STAR, label=f"node {nodes.node[drawn[0]]}")
     unit = "cycles" if nodes.repeats is None else "repeats"
     peak = display.labelled("Peak stress", "stress")
-    finish(axes, "Life at each node", f"Life ({unit})", peak, "x" * bool(len(drawn)))
+    finish(axes, "Life at each node", f"Life ({unit})", peak, ("x" if len(drawn) else ""))

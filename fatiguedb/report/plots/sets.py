@@ -63,7 +63,7 @@ def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -
     strain = np.linspace(1e-6, 0.015, 200)
     for number, each in enumerate(plots):
         stress = display.convert(each.curves.stress_at_strain(strain), "stress")
-        label = each.name + " (K′ and n′ derived)" * each.is_cyclic_derived
+        label = each.name + (" (K′ and n′ derived)" if each.is_cyclic_derived else "")
         axes.plot(100 * strain, stress, DASHES[number % len(DASHES)], linewidth=2, label=label)
     axes.set(xlim=(0, None), ylim=(0, None))
     label = display.labelled("Stress amplitude", "stress")

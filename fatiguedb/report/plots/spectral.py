@@ -75,7 +75,7 @@ def _spectra(psd: PSD, which: list[int], display: Display, axes: Axes) -> None:
         axes.set_xlim(psd.hertz[0] / 1.2, psd.hertz[-1] * 1.2)
     elif reach < 0.8 * psd.hertz[-1]:
         axes.set_xlim(psd.hertz[0], psd.hertz[0] + 1.2 * (reach - psd.hertz[0]) or psd.hertz[-1])
-    log = "x" * psd.log_log + "y" * bool(is_tall)
+    log = ("x" if psd.log_log else "") + ("y" if is_tall else "")
     finish(axes, "Power spectral density", "Frequency (Hz)", f"PSD ({unit.name}²/Hz)", log)
 
 
