@@ -14,8 +14,7 @@ import fatiguedb as fdb
 from benchmarks.timing import Ratio, peak_bytes, seconds, time_ratios
 from fatiguedb import crack_life
 from fatiguedb.life.crack_geometry import Geometry
-from fatiguedb.life.crack_growth import CrackModel
-from fatiguedb.life.crack_rates import CycleRates
+from fatiguedb.life.crack_growth import CrackModel, CycleRates
 
 # It pins Numba, so it cannot share our environment.
 PEER = "py-fatigue==2.1.1"

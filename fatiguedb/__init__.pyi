@@ -31,14 +31,14 @@ from fatiguedb.workflows.curation.comparing import Compared
 from fatiguedb.workflows.curation.estimating import Estimated
 from fatiguedb.workflows.curation.exporting import Exported
 from fatiguedb.workflows.curation.repairing import Repaired
-from fatiguedb.workflows.curation.rerunning import Impact
-from fatiguedb.workflows.curation.rerunning import Rerun
 from fatiguedb.workflows.curation.statuses import Curated
 from fatiguedb.workflows.curation.statuses import SetHistory
+from fatiguedb.workflows.curation.tracing import Impact
+from fatiguedb.workflows.curation.tracing import Rerun
 from fatiguedb.workflows.curation.tracing import Trace
-from fatiguedb.workflows.fits.fitted import Fitted
 from fatiguedb.workflows.fits.growth import FittedGrowth
 from fatiguedb.workflows.fits.sn import SNFitWithLives
+from fatiguedb.workflows.fits.specimens import Fitted
 from fatiguedb.workflows.imports.results import Imported
 from fatiguedb.workflows.lives.crack import CrackPrediction
 from fatiguedb.workflows.lives.nodes import NodeLives
@@ -55,6 +55,12 @@ from fitting.strain_life import StrainLifeFit
 __version__: str
 # A path, a DataFrame, an open file, or for a history an array.
 TableLike: TypeAlias = str | PathLike[str] | InputFile | IO[Any] | ArrayLike
+Value: TypeAlias = str | float | None
+Text: TypeAlias = str | None
+Table: TypeAlias = TableLike | None
+Pairs: TypeAlias = Mapping[Any, str | float] | None
+Values: TypeAlias = str | float | Iterable[str | float]
+Conditions: TypeAlias = str | Sequence[str] | Mapping[str, str | float] | None
 __all__ = ['Blocks', 'ConstantAmplitude', 'FatigueError', 'History', 'PSD', 'RainflowCounter',
     'add_material', 'approve', 'backup', 'channels', 'check', 'compare', 'compare_counting',
     'count', 'count_cycles', 'crack_life', 'cycle_matrix', 'describe_material', 'estimate',
@@ -64,480 +70,343 @@ __all__ = ['Blocks', 'ConstantAmplitude', 'FatigueError', 'History', 'PSD', 'Rai
     'stress_life', 'total_life', 'trace', 'withdraw']
 
 class Blocks(_Blocks):
-    def __init__(self, amplitudes: Any, counts: Any, means: Any = 0.0, *,
-            quantity: str | None = None, shares: bool = False,
-            duration: float | str | None = None) -> None: ...
+    def __init__(self, amplitudes: Any, counts: Any, means: Any = 0.0, *, quantity: Text = None,
+        shares: bool = False, duration: float | str | None = None) -> None: ...
 
 class ConstantAmplitude(_ConstantAmplitude):
     def __init__(self, amplitude: float | str, mean: float | str = 0.0, *,
-            quantity: str | None = None, stable_mean_stress: float | str | None = None,
-            shear_amplitude: float | str = 0.0, shear_mean: float | str = 0.0) -> None: ...
+        quantity: Text = None, stable_mean_stress: float | str | None = None,
+        shear_amplitude: float | str = 0.0, shear_mean: float | str = 0.0) -> None: ...
 
 class History(_History):
-    def __init__(self, signal: Any, *, quantity: str | None = None, residue: str = 'repeat',
-            gate: float | str = 0.0, counting: str = 'rainflow',
-            duration: float | str | None = None, memo: Any = None) -> None: ...
+    def __init__(self, signal: Any, *, quantity: Text = None, residue: str = 'repeat',
+        gate: float | str = 0.0, counting: str = 'rainflow',
+        duration: float | str | None = None, memo: Any = None) -> None: ...
 
 class PSD(_PSD):
-    def __init__(self, frequencies: Any, densities: Any, *, quantity: str | None = None,
-            names: Sequence[str] | None = None, shares: Sequence[float] | None = None,
-            log_log: bool = False, mean: float | str = 0.0,
-            duration: float | str | None = None) -> None: ...
+    def __init__(self, frequencies: Any, densities: Any, *, quantity: Text = None,
+        names: Sequence[str] | None = None, shares: Sequence[float] | None = None,
+        log_log: bool = False, mean: float | str = 0.0,
+        duration: float | str | None = None) -> None: ...
 
-def list_materials(catalogue: Catalogue, text: str = '', *, family: str | None = None,
-        verdict: str | None = None, kind: str | None = None,
-        where: str | float | Iterable[str | float] | None = None, sort: str | float = 'key',
-        offset: int = 0, limit: int | None = None) -> MaterialList:
+def list_materials(catalogue: Catalogue, text: str = '', *, family: Text = None,
+    verdict: Text = None, kind: Text = None,
+    where: str | float | Iterable[str | float] | None = None, sort: str | float = 'key',
+    offset: int = 0, limit: int | None = None) -> MaterialList:
     """Search the catalogue's materials."""
 
-def add_material(catalogue: Catalogue, key: str, *, name: str | None = None,
-        family: str | None = None, condition: str | None = None, description: str | None = None,
-        aliases: str | float | Iterable[str | float] = ()) -> Material:
+def add_material(catalogue: Catalogue, key: str, *, name: Text = None, family: Text = None,
+    condition: Text = None, description: Text = None, aliases: Values = ()) -> Material:
     """Add a material that has no data yet."""
 
-def describe_material(catalogue: Catalogue, key: str, *, name: str | None = None,
-        family: str | None = None, condition: str | None = None, description: str | None = None,
-        aliases: str | float | Iterable[str | float] = ()) -> Material:
+def describe_material(catalogue: Catalogue, key: str, *, name: Text = None, family: Text = None,
+    condition: Text = None, description: Text = None, aliases: Values = ()) -> Material:
     """Change what is said of a material, or give it aliases. An empty text clears."""
 
 def strain_life(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, strain_amplitude: str | float | None = None,
-        history: TableLike | None = None, blocks: TableLike | None = None,
-        column: str | float | None = None, scale: str | None = None, kf: float | None = None,
-        method: str | float = 1, mean_stress: str | None = None,
-        reliability: str | float | None = None,
-        versus: MaterialLike | str | Sequence[MaterialLike | str] = (),
-        gate: str | float | None = None, residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None, kt: float | None = None,
-        radius: str | float | None = None, peterson: str | float | None = None,
-        neuber: str | float | None = None, notch_rule: str = 'neuber',
-        calibration: str | Sequence[str | float] | None = None,
-        allow_inconsistent: bool = False, allowed_damage: float = 1.0,
-        sensitivity: bool = False, levels: Iterable[float] = (),
-        confidence: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> StrainPrediction:
+    loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    strain_amplitude: Value = None, history: Table = None, blocks: Table = None,
+    column: Value = None, scale: Text = None, kf: float | None = None, method: str | float = 1,
+    mean_stress: Text = None, reliability: Value = None,
+    versus: MaterialLike | str | Sequence[MaterialLike | str] = (), gate: Value = None,
+    residue: str = 'repeat', counting: str = 'rainflow', duration: Value = None,
+    quantity: Text = None, peak: Value = None, kt: float | None = None, radius: Value = None,
+    peterson: Value = None, neuber: Value = None, notch_rule: str = 'neuber',
+    calibration: str | Sequence[str | float] | None = None, allow_inconsistent: bool = False,
+    allowed_damage: float = 1.0, sensitivity: bool = False, levels: Iterable[float] = (),
+    confidence: Value = None, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> StrainPrediction:
     """Predict the life to a crack, from the stress and strain at the notch."""
 
 def stress_life(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, history: TableLike | None = None,
-        blocks: TableLike | None = None, column: str | float | None = None,
-        scale: str | None = None, kf: float | None = None,
-        wanted_life: str | float | None = None, mean_stress: str = 'goodman',
-        reliability: str | float | None = None, shear_amplitude: str | float | None = None,
-        shear_mean: str | float | None = None, gate: str | float | None = None,
-        residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None, kt: float | None = None,
-        radius: str | float | None = None, peterson: str | float | None = None,
-        neuber: str | float | None = None, notch_curve: str | None = None,
-        allowed_damage: float = 1.0, below_limit: str = 'ignore', shear_ratio: float = 0.0,
-        estimate_curve: bool = False, strength_fraction: float | None = None,
-        factors: Mapping[Any, str | float] | None = None, surface: str | None = None,
-        diameter: str | float | None = None, limit_reliability: str | float | None = None,
-        confidence: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> StressPrediction:
+    loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    history: Table = None, blocks: Table = None, column: Value = None, scale: Text = None,
+    kf: float | None = None, wanted_life: Value = None, mean_stress: str = 'goodman',
+    reliability: Value = None, shear_amplitude: Value = None, shear_mean: Value = None,
+    gate: Value = None, residue: str = 'repeat', counting: str = 'rainflow',
+    duration: Value = None, quantity: Text = None, peak: Value = None, kt: float | None = None,
+    radius: Value = None, peterson: Value = None, neuber: Value = None,
+    notch_curve: Text = None, allowed_damage: float = 1.0, below_limit: str = 'ignore',
+    shear_ratio: float = 0.0, estimate_curve: bool = False,
+    strength_fraction: float | None = None, factors: Pairs = None, surface: Text = None,
+    diameter: Value = None, limit_reliability: Value = None, confidence: Value = None,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None, start: Text = None, end: Text = None,
+    drop_missing: bool = False, missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> StressPrediction:
     """Predict the life by an S-N curve, from nominal stresses."""
 
 def load_life(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, history: TableLike | None = None,
-        blocks: TableLike | None = None, column: str | float | None = None,
-        scale: str | None = None, wanted_life: str | float | None = None,
-        reliability: str | float | None = None, gate: str | float | None = None,
-        residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None, allowed_damage: float = 1.0,
-        confidence: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> StressPrediction:
+    loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    history: Table = None, blocks: Table = None, column: Value = None, scale: Text = None,
+    wanted_life: Value = None, reliability: Value = None, gate: Value = None,
+    residue: str = 'repeat', counting: str = 'rainflow', duration: Value = None,
+    quantity: Text = None, peak: Value = None, allowed_damage: float = 1.0,
+    confidence: Value = None, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> StressPrediction:
     """Predict the life by a component's own load-life curve, from forces or moments."""
 
 def spectral_life(material: MaterialLike | str | Sequence[str] = (),
-        spectrum: PSD | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, psd: TableLike | None = None,
-        breakpoints: str | None = None,
-        column: str | float | Iterable[str | float] | None = None,
-        scale: str | float | None = None, rms: str | float | None = None,
-        mean: str | float | None = None, history: TableLike | None = None,
-        duration: str | float | None = None, kf: float | None = None,
-        wanted_life: str | float | None = None, mean_stress: str = 'goodman',
-        method: str = 'dirlik', reliability: str | float | None = None, log_log: bool = False,
-        rate: str | float | None = None, segment: int | None = None,
-        shares: str | Sequence[str | float] | None = None, kt: float | None = None,
-        radius: str | float | None = None, peterson: str | float | None = None,
-        neuber: str | float | None = None, notch_curve: str | None = None,
-        allowed_damage: float = 1.0, below_limit: str = 'ignore', shear_ratio: float = 0.0,
-        simulate: bool = False, simulated_time: str | float | None = None, seed: int = 0,
-        estimate_curve: bool = False, strength_fraction: float | None = None,
-        factors: Mapping[Any, str | float] | None = None, surface: str | None = None,
-        diameter: str | float | None = None, limit_reliability: str | float | None = None,
-        confidence: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> SpectralPrediction:
+    spectrum: PSD | History | None = None, *, values: Pairs = None, psd: Table = None,
+    breakpoints: Text = None, column: str | float | Iterable[str | float] | None = None,
+    scale: Value = None, rms: Value = None, mean: Value = None, history: Table = None,
+    duration: Value = None, kf: float | None = None, wanted_life: Value = None,
+    mean_stress: str = 'goodman', method: str = 'dirlik', reliability: Value = None,
+    log_log: bool = False, rate: Value = None, segment: int | None = None,
+    shares: str | Sequence[str | float] | None = None, kt: float | None = None,
+    radius: Value = None, peterson: Value = None, neuber: Value = None,
+    notch_curve: Text = None, allowed_damage: float = 1.0, below_limit: str = 'ignore',
+    shear_ratio: float = 0.0, simulate: bool = False, simulated_time: Value = None,
+    seed: int = 0, estimate_curve: bool = False, strength_fraction: float | None = None,
+    factors: Pairs = None, surface: Text = None, diameter: Value = None,
+    limit_reliability: Value = None, confidence: Value = None, columns: Pairs = None,
+    units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
+    sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
+    encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> SpectralPrediction:
     """Predict the life under random vibration, from the PSD of the stress."""
 
 def crack_life(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, history: TableLike | None = None,
-        blocks: TableLike | None = None, column: str | float | None = None,
-        scale: str | None = None, geometry: str | None = None, Y: float | None = None,
-        width: str | float | None = None, a0: str | float | None = None,
-        af: str | float | None = None, wanted_life: str | float | None = None,
-        gate: str | float | None = None, residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None,
-        Y_table: TableLike | Sequence[Sequence[str | float]] | None = None,
-        thickness: str | float | None = None, law: str | None = None, solver: str = 'auto',
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> CrackPrediction:
+    loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    history: Table = None, blocks: Table = None, column: Value = None, scale: Text = None,
+    geometry: Text = None, Y: float | None = None, width: Value = None, a0: Value = None,
+    af: Value = None, wanted_life: Value = None, gate: Value = None, residue: str = 'repeat',
+    counting: str = 'rainflow', duration: Value = None, quantity: Text = None,
+    peak: Value = None, Y_table: TableLike | Sequence[Sequence[str | float]] | None = None,
+    thickness: Value = None, law: Text = None, solver: str = 'auto', columns: Pairs = None,
+    units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
+    sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
+    encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> CrackPrediction:
     """Predict the life of a cracked part, its critical length, and the flaw that it can bear."""
 
 def total_life(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, history: TableLike | None = None,
-        blocks: TableLike | None = None, column: str | float | None = None,
-        scale: str | None = None, geometry: str | None = None, Y: float | None = None,
-        width: str | float | None = None, a0: str | float | None = None,
-        af: str | float | None = None, kf: float | None = None, mean_stress: str | None = None,
-        gate: str | float | None = None, residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None,
-        Y_table: TableLike | Sequence[Sequence[str | float]] | None = None,
-        thickness: str | float | None = None, law: str | None = None, solver: str = 'auto',
-        kt: float | None = None, radius: str | float | None = None,
-        peterson: str | float | None = None, neuber: str | float | None = None,
-        notch_rule: str = 'neuber', calibration: str | Sequence[str | float] | None = None,
-        method: str | float = 1, allow_inconsistent: bool = False, allowed_damage: float = 1.0,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        catalogue: Catalogue | None = None) -> TotalPrediction:
+    loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    history: Table = None, blocks: Table = None, column: Value = None, scale: Text = None,
+    geometry: Text = None, Y: float | None = None, width: Value = None, a0: Value = None,
+    af: Value = None, kf: float | None = None, mean_stress: Text = None, gate: Value = None,
+    residue: str = 'repeat', counting: str = 'rainflow', duration: Value = None,
+    quantity: Text = None, peak: Value = None,
+    Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
+    law: Text = None, solver: str = 'auto', kt: float | None = None, radius: Value = None,
+    peterson: Value = None, neuber: Value = None, notch_rule: str = 'neuber',
+    calibration: str | Sequence[str | float] | None = None, method: str | float = 1,
+    allow_inconsistent: bool = False, allowed_damage: float = 1.0, columns: Pairs = None,
+    units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
+    sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
+    encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> TotalPrediction:
     """Predict the life to a crack by local strain, plus that of its growth."""
 
 def run_batch(catalogue: Catalogue, file: TableLike, *, workers: int | None = None,
-        scheduler: str | None = None, keep: str | float | Iterable[str | float] = (),
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        out: str | PathLike[str] | None = None) -> Batch:
+    scheduler: Text = None, keep: Values = (), columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    out: str | PathLike[str] | None = None) -> Batch:
     """Predict a life for each row of a table. Run it again to carry on."""
 
 def trace(catalogue: Catalogue, id: str) -> Trace:
     """Walk from a prediction to its sets, fits, specimens, files and citations."""
 
-def rerun(catalogue: Catalogue, id: str, *, input: TableLike | None = None) -> Rerun:
+def rerun(catalogue: Catalogue, id: str, *, input: Table = None) -> Rerun:
     """Repeat a prediction from what was stored."""
 
-def impact(catalogue: Catalogue, set_id: str, *, versus: str | None = None,
-        limit: int | None = None) -> Impact:
+def impact(catalogue: Catalogue, set_id: str, *, versus: Text = None,
+    limit: int | None = None) -> Impact:
     """List the predictions that used a set, and how each life would change."""
 
-def reduce_records(files: TableLike | Sequence[TableLike], *, area: str | float | None = None,
-        diameter: str | float | None = None, E: str | float | None = None,
-        strain_amplitude: str | float | None = None, criterion: str = 'peak',
-        drop: str | float = 0.25, steps: bool | None = None,
-        leave_out: Sequence[str | PathLike[str]] = (),
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Reduced:
+def reduce_records(files: TableLike | Sequence[TableLike], *, area: Value = None,
+    diameter: Value = None, E: Value = None, strain_amplitude: Value = None,
+    criterion: str = 'peak', drop: str | float = 0.25, steps: bool | None = None,
+    leave_out: Sequence[str | PathLike[str]] = (), columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Reduced:
     """Reduce machine records to one row for each specimen."""
 
 @overload
-def fit(kind: Literal['sn'], file: TableLike, *, method: str | None = None,
-        reliability: str | float | None = None, runout_at: str | float | None = None,
-        stress_ratio: str | float | None = None, save: bool = False,
-        material: str | None = None, pool_with: TableLike | None = None,
-        at: str | float | Iterable[str | float] = (), confidence: str | float | None = None,
-        exclude: Mapping[Any, str | float] | None = None,
-        temperature: str | float | None = None, environment: str | None = None,
-        source: str | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives]: ...
+def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliability: Value = None,
+    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
+    material: Text = None, pool_with: Table = None, at: Values = (), confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives]: ...
 @overload
-def fit(kind: Literal['staircase'], file: TableLike, *, runout_at: str | float | None = None,
-        stress_ratio: str | float | None = None, save: bool = False,
-        material: str | None = None, exclude: Mapping[Any, str | float] | None = None,
-        temperature: str | float | None = None, environment: str | None = None,
-        source: str | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        catalogue: Catalogue | None = None) -> Fitted[StaircaseFit]: ...
+def fit(kind: Literal['staircase'], file: TableLike, *, runout_at: Value = None,
+    stress_ratio: Value = None, save: bool = False, material: Text = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit]: ...
 @overload
-def fit(kind: Literal['strain-life'], file: TableLike, *, method: str | None = None,
-        reliability: str | float | None = None, runout_at: str | float | None = None,
-        stress_ratio: str | float | None = None, E: str | float | None = None,
-        save: bool = False, material: str | None = None, pool_with: TableLike | None = None,
-        plastic_cutoff: str | float = 0.0005, residuals: str = 'log',
-        confidence: str | float | None = None, exclude: Mapping[Any, str | float] | None = None,
-        temperature: str | float | None = None, environment: str | None = None,
-        source: str | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        catalogue: Catalogue | None = None) -> Fitted[StrainLifeFit | LifeCurveFit]: ...
+def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
+    reliability: Value = None, runout_at: Value = None, stress_ratio: Value = None,
+    E: Value = None, save: bool = False, material: Text = None, pool_with: Table = None,
+    plastic_cutoff: str | float = 0.0005, residuals: str = 'log', confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[StrainLifeFit | LifeCurveFit]: ...
 @overload
-def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: str | None = None,
-        Y: float | None = None, width: str | float | None = None, law: str | None = None,
-        stress_ratio: str | float | None = None, range: str | float | None = None,
-        save: bool = False, material: str | None = None,
-        Y_table: TableLike | Sequence[Sequence[str | float]] | None = None,
-        thickness: str | float | None = None, rates: str | None = None,
-        delta_K_min: str | float | None = None, delta_K_max: str | float | None = None,
-        values: Mapping[Any, str | float] | None = None,
-        exclude: Mapping[Any, str | float] | None = None,
-        temperature: str | float | None = None, environment: str | None = None,
-        max: str | float | None = None, min: str | float | None = None,
-        full_range: bool = False, source: str | None = None,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        catalogue: Catalogue | None = None) -> FittedGrowth: ...
+def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
+    Y: float | None = None, width: Value = None, law: Text = None, stress_ratio: Value = None,
+    range: Value = None, save: bool = False, material: Text = None,
+    Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
+    rates: Text = None, delta_K_min: Value = None, delta_K_max: Value = None,
+    values: Pairs = None, exclude: Pairs = None, temperature: Value = None,
+    environment: Text = None, max: Value = None, min: Value = None, full_range: bool = False,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> FittedGrowth: ...
 
-def channels(file: TableLike, *, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Channels:
+def channels(file: TableLike, *, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Channels:
     """List the channels of a history."""
 
-def count(file: TableLike, *, column: str | float | None = None, scale: str | None = None,
-        method: str = 'rainflow', residue: str = 'half', gate: str | float | None = None,
-        quantity: str | None = None, peak: str | float | None = None,
-        reference: str | float | None = None, step: str | float | None = None,
-        reset: str | float | None = None, slope: float = 5.0,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = ()) -> Counted:
+def count(file: TableLike, *, column: Value = None, scale: Text = None,
+    method: str = 'rainflow', residue: str = 'half', gate: Value = None, quantity: Text = None,
+    peak: Value = None, reference: Value = None, step: Value = None, reset: Value = None,
+    slope: float = 5.0, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Counted:
     """Count the cycles of a history, by rainflow or another method."""
 
-def matrix(file: TableLike, *, column: str | float | None = None, scale: str | None = None,
-        residue: str = 'half', gate: str | float | None = None, kind: str = 'range-mean',
-        bins: str | float | Iterable[str | float] = (), quantity: str | None = None,
-        peak: str | float | None = None, method: str = 'rainflow',
-        reference: str | float | None = None, step: str | float | None = None,
-        reset: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = ()) -> Binned:
+def matrix(file: TableLike, *, column: Value = None, scale: Text = None, residue: str = 'half',
+    gate: Value = None, kind: str = 'range-mean', bins: Values = (), quantity: Text = None,
+    peak: Value = None, method: str = 'rainflow', reference: Value = None, step: Value = None,
+    reset: Value = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Binned:
     """Bin a history's cycles into a range-mean or from-to matrix."""
 
-def regenerate(file: TableLike, *, points: int | None = None, column: str | float | None = None,
-        scale: str | None = None, seed: int = 0, bins: str | float | None = None,
-        gate: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = ()) -> Regenerated:
+def regenerate(file: TableLike, *, points: int | None = None, column: Value = None,
+    scale: Text = None, seed: int = 0, bins: Value = None, gate: Value = None,
+    quantity: Text = None, peak: Value = None, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Regenerated:
     """Draw a new history from the matrix of successive peaks and troughs."""
 
-def simulate(spectrum: PSD | None = None, *, duration: str | float | None = None,
-        psd: TableLike | None = None, breakpoints: str | None = None,
-        column: str | float | Iterable[str | float] | None = None,
-        scale: str | float | None = None, rms: str | float | None = None,
-        mean: str | float | None = None, rate: str | float | None = None, seed: int = 0,
-        log_log: bool = False, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Simulation:
+def simulate(spectrum: PSD | None = None, *, duration: Value = None, psd: Table = None,
+    breakpoints: Text = None, column: str | float | Iterable[str | float] | None = None,
+    scale: Value = None, rms: Value = None, mean: Value = None, rate: Value = None,
+    seed: int = 0, log_log: bool = False, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Simulation:
     """Draw a Gaussian stress history from a PSD."""
 
-def import_properties(catalogue: Catalogue, file: TableLike, *, source: str | None = None,
-        dry_run: bool = False, material: str | None = None, keep_approvals: bool = False,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Imported:
+def import_properties(catalogue: Catalogue, file: TableLike, *, source: Text = None,
+    dry_run: bool = False, material: Text = None, keep_approvals: bool = False,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None) -> Imported:
     """Import properties as draft sets: a table with a material to a row, or exported JSON."""
 
-def import_tests(catalogue: Catalogue, file: TableLike, *, E: str | float | None = None,
-        runout_at: str | float | None = None, stress_ratio: str | float | None = None,
-        material: str, source: str | None = None, dry_run: bool = False,
-        temperature: str | float | None = None, environment: str | None = None,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Imported:
+def import_tests(catalogue: Catalogue, file: TableLike, *, E: Value = None,
+    runout_at: Value = None, stress_ratio: Value = None, material: str, source: Text = None,
+    dry_run: bool = False, temperature: Value = None, environment: Text = None,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None) -> Imported:
     """Import fatigue tests, one specimen to a row, as a test series."""
 
-def check(catalogue: Catalogue, subject: TableLike | None = None, *, count_all: bool = False,
-        columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None) -> Checked:
+def check(catalogue: Catalogue, subject: Table = None, *, count_all: bool = False,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None) -> Checked:
     """Audit property sets for slips."""
 
-def estimate(catalogue: Catalogue, material: str | None = None,
-        values: Mapping[Any, str | float] | None = None, *, family: str | None = None,
-        method: str | None = None, save: bool = False,
-        author: str | float | None = None) -> Estimated:
+def estimate(catalogue: Catalogue, material: Text = None, values: Pairs = None, *,
+    family: Text = None, method: Text = None, save: bool = False,
+    author: Value = None) -> Estimated:
     """Estimate strain-life constants from tensile strength or hardness."""
 
 def repair(catalogue: Catalogue, set_id: str, *, reason: str = '', dry_run: bool = False,
-        min_cycles: str | float | None = None, max_cycles: str | float | None = None,
-        author: str | float | None = None) -> Repaired:
+    min_cycles: Value = None, max_cycles: Value = None, author: Value = None) -> Repaired:
     """Derive a consistent draft that best follows both curves of an inconsistent set."""
 
-def revise(catalogue: Catalogue, set_id: str, values: Mapping[Any, str | float] | None = None,
-        *, reason: str, stress_ratio: str | float | None = None,
-        unset: str | float | Iterable[str | float] = (), source: str | None = None,
-        note: str | None = None, caution: str | None = None, author: str | float | None = None,
-        temperature: str | float | None = None, environment: str | None = None) -> Curated:
+def revise(catalogue: Catalogue, set_id: str, values: Pairs = None, *, reason: str,
+    stress_ratio: Value = None, unset: Values = (), source: Text = None, note: Text = None,
+    caution: Text = None, author: Value = None, temperature: Value = None,
+    environment: Text = None) -> Curated:
     """Store a corrected copy of a set, as a draft. An empty text clears what the set said."""
 
-def approve(catalogue: Catalogue, set_id: str, *, reason: str,
-        replace: str | float | Iterable[str | float] = (), allow_inconsistent: bool = False,
-        author: str | float | None = None) -> Curated:
+def approve(catalogue: Catalogue, set_id: str, *, reason: str, replace: Values = (),
+    allow_inconsistent: bool = False, author: Value = None) -> Curated:
     """Put a set into use. It supersedes the set that it revises."""
 
 def withdraw(catalogue: Catalogue, set_id: str, *, reason: str,
-        author: str | float | None = None) -> Curated:
+    author: Value = None) -> Curated:
     """Take a set out of use. It stays in the catalogue."""
 
 def history(catalogue: Catalogue, subject: str) -> SetHistory:
     """Show who added, revised, approved and withdrew a material's sets, and why."""
 
-def compare(catalogue: Catalogue, first: str, second: str, *,
-        kind: str | None = None) -> Compared:
+def compare(catalogue: Catalogue, first: str, second: str, *, kind: Text = None) -> Compared:
     """Compare two sets: their constants, curves and lives."""
 
 def export(catalogue: Catalogue, subject: str, out: str | PathLike[str] | None = None, *,
-        format: str | None = None, values: Mapping[Any, str | float] | None = None,
-        units: str | float = 'si') -> Exported:
+    format: Text = None, values: Pairs = None, units: str | float = 'si') -> Exported:
     """Write a material, with its provenance, for a person or another program."""
 
 def backup(catalogue: Catalogue, file: str | PathLike[str], *,
-        overwrite: bool = False) -> Copied:
+    overwrite: bool = False) -> Copied:
     """Copy the whole catalogue, as it is at one moment, to one file."""
 
 def restore(file: str | PathLike[str],
-        into: Catalogue | str | PathLike[str] | None = None) -> Copied:
+    into: Catalogue | str | PathLike[str] | None = None) -> Copied:
     """Fill a new catalogue from a backup. It may hold no more than the untouched starter data."""
 
 def node_lives(material: MaterialLike | str | Sequence[str] = (),
-        loading: ConstantAmplitude | Blocks | History | None = None,
-        nodes: TableLike | Mapping[Any, float] | None = None, *,
-        values: Mapping[Any, str | float] | None = None, amplitude: str | float | None = None,
-        mean: str | float | None = None, max: str | float | None = None,
-        min: str | float | None = None, strain_amplitude: str | float | None = None,
-        history: TableLike | None = None, blocks: TableLike | None = None,
-        column: str | float | None = None, scale: str | None = None, kf: float | None = None,
-        wanted_life: str | float | None = None, mean_stress: str = 'goodman',
-        method: str | float = 1, reliability: str | float | None = None,
-        versus: MaterialLike | str | Sequence[MaterialLike | str] = (),
-        shear_amplitude: str | float | None = None, shear_mean: str | float | None = None,
-        gate: str | float | None = None, residue: str = 'repeat', counting: str = 'rainflow',
-        duration: str | float | None = None, quantity: str | None = None,
-        peak: str | float | None = None, kt: float | None = None,
-        radius: str | float | None = None, peterson: str | float | None = None,
-        neuber: str | float | None = None, notch_curve: str | None = None,
-        notch_rule: str = 'neuber', calibration: str | Sequence[str | float] | None = None,
-        allowed_damage: float = 1.0, below_limit: str = 'ignore', shear_ratio: float = 0.0,
-        allow_inconsistent: bool = False, sensitivity: bool = False,
-        levels: Iterable[float] = (), estimate_curve: bool = False,
-        strength_fraction: float | None = None,
-        factors: Mapping[Any, str | float] | None = None, surface: str | None = None,
-        diameter: str | float | None = None, limit_reliability: str | float | None = None,
-        confidence: str | float | None = None, node_column: str | float | None = None,
-        node_unit: str | None = None, node_sheet: str | float | None = None,
-        node_skip_rows: str | None = None, columns: Mapping[Any, str | float] | None = None,
-        units: Mapping[Any, str | float] | None = None,
-        where: str | Sequence[str] | Mapping[str, str | float] | None = None,
-        ignore: str | float | Iterable[str | float] = (), skip_rows: str | float | None = None,
-        sheet: str | float | None = None, hidden_rows: bool = False,
-        decimal: str | float | None = None, encoding: str | float | None = None,
-        start: str | None = None, end: str | None = None, drop_missing: bool = False,
-        missing_value: str | float | Iterable[str | float] = (), store: bool = True,
-        kind: Literal['stress', 'strain'] = 'stress',
-        catalogue: Catalogue | None = None) -> NodeLives:
+    loading: ConstantAmplitude | Blocks | History | None = None,
+    nodes: TableLike | Mapping[Any, float] | None = None, *, values: Pairs = None,
+    amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
+    strain_amplitude: Value = None, history: Table = None, blocks: Table = None,
+    column: Value = None, scale: Text = None, kf: float | None = None,
+    wanted_life: Value = None, mean_stress: str = 'goodman', method: str | float = 1,
+    reliability: Value = None, versus: MaterialLike | str | Sequence[MaterialLike | str] = (),
+    shear_amplitude: Value = None, shear_mean: Value = None, gate: Value = None,
+    residue: str = 'repeat', counting: str = 'rainflow', duration: Value = None,
+    quantity: Text = None, peak: Value = None, kt: float | None = None, radius: Value = None,
+    peterson: Value = None, neuber: Value = None, notch_curve: Text = None,
+    notch_rule: str = 'neuber', calibration: str | Sequence[str | float] | None = None,
+    allowed_damage: float = 1.0, below_limit: str = 'ignore', shear_ratio: float = 0.0,
+    allow_inconsistent: bool = False, sensitivity: bool = False, levels: Iterable[float] = (),
+    estimate_curve: bool = False, strength_fraction: float | None = None, factors: Pairs = None,
+    surface: Text = None, diameter: Value = None, limit_reliability: Value = None,
+    confidence: Value = None, node_column: Value = None, node_unit: Text = None,
+    node_sheet: Value = None, node_skip_rows: Text = None, columns: Pairs = None,
+    units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
+    sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
+    encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = (), store: bool = True,
+    kind: Literal['stress', 'strain'] = 'stress',
+    catalogue: Catalogue | None = None) -> NodeLives:
     """Predict a life for each node: from a table, or from its MPa for one unit of the loading."""

@@ -1,6 +1,7 @@
 """Storing predictions, with what is needed to trace and repeat them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -15,6 +16,7 @@ from fatiguedb.core.records import InputFile
 from fatiguedb.core.version import VERSION
 
 LARGEST_KEPT_INPUT = 20 * 2**20
+MARKS_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -126,3 +128,15 @@ def _keep_input(session: Session, file: InputFile) -> str:
         session.add(InputRow(sha256=sha256, name=file.name, size=size, data=data))
         session.flush()
     return sha256
+
+
+def results_of_jobs(session: Session, marks: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """The result, with its ID, of each of these jobs that is stored."""
+    query = select(PredictionRow.job, PredictionRow.id, PredictionRow.result)
+    return {
+        str(mark): {**result, "id": f"P{id}"}
+        for start in range(0, len(marks), MARKS_AT_ONCE)
+        for mark, id, result in session.exec(
+            query.where(col(PredictionRow.job).in_(marks[start : start + MARKS_AT_ONCE]))
+        )
+    }

@@ -37,7 +37,7 @@ def prepare(database: Database, seed: Callable[[Session], None]) -> None:
 
 def _back_up(database: Database, revision: str) -> Path:
     """Back up a catalogue beside its file; or, for a server, in the user's data folder."""
-    from fatiguedb.catalogue.snapshots import NotWritten, write_snapshot
+    from fatiguedb.catalogue.copying import NotWritten, write_snapshot
 
     stem = database.path or data_folder() / "backups" / key_of(database.name)[:100]
     path = Path(f"{stem}.format-{revision}.{now():%Y%m%d-%H%M%S}.bak")

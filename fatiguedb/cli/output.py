@@ -73,7 +73,7 @@ def _write_plot(path: Path, document: Document) -> None:
 def _print_json(result: Result) -> None:
     plain = result.to_dict()
     if long_table := result._json_in_parts():
-        from fatiguedb.report.long_tables import json_with
+        from fatiguedb.report.tables import json_with
 
         if sys.stdout.isatty():
             spinner.stop()

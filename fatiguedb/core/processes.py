@@ -1,8 +1,13 @@
-"""What the workers of a batch and of the server share."""
+"""The machine's cores, and worker processes that end with their parent."""
 
 import os
 from multiprocessing import parent_process
 from threading import Thread
+
+
+def usable_cores() -> int:
+    """A container or a scheduler may allow fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def end_with_parent() -> None:

@@ -14,8 +14,7 @@ from fatiguedb.core.compiled import compiled_when_busy
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.results import Columns
-from fatiguedb.life.counting.methods import Counting, counted_points
-from fatiguedb.life.counting.pairs import Pairs, pair_ranges
+from fatiguedb.life.counting.methods import Counting, Pairs, counted_points, pair_ranges
 from fatiguedb.life.counting.pieces import points_in_pieces
 from fatiguedb.life.counting.points import NO_POINTS, Points, closed, turning_points
 from fatiguedb.life.cycles import Indices

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from fatiguedb.core.cores import usable_cores
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.processes import usable_cores
 from fatiguedb.core.progress import announce, listener
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.local_strain import StrainModel

@@ -46,7 +46,7 @@ SIGNALS = Vocabulary(
 ABSOLUTE_STRAIN = ("strain", "strains", "ε", "eps")
 
 
-class Meaning(NamedTuple):
+class ChannelMeaning(NamedTuple):
     """`strange_unit` is one that is no unit of a loading."""
 
     quantity: str | None = None
@@ -63,7 +63,7 @@ class SignalSource:
 
     samples: int
     read: Span
-    meaning: Meaning
+    meaning: ChannelMeaning
     is_converted: bool
     timeline: Timeline
     columns: tuple[ColumnReading, ...]
@@ -73,11 +73,11 @@ class SignalSource:
     padding: int = 0
 
 
-def meaning_of_unit(text: str | None) -> Meaning:
+def meaning_of_unit(text: str | None) -> ChannelMeaning:
     text = "mm/mm" if text and text.strip().casefold() in ABSOLUTE_STRAIN else text
     if text and (quantity := quantity_of_unit(text)):
-        return Meaning(quantity, find_unit(text, quantity))
-    return Meaning(strange_unit=text if text and not find_unit(text, "number") else None)
+        return ChannelMeaning(quantity, find_unit(text, quantity))
+    return ChannelMeaning(strange_unit=text if text and not find_unit(text, "number") else None)
 
 
 def listed(names: list[str], places: Iterable[int]) -> str:

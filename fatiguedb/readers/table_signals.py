@@ -16,7 +16,7 @@ from fatiguedb.readers.records import Record
 from fatiguedb.readers.rows import skip_option
 from fatiguedb.readers.signal_sources import (
     SIGNALS,
-    Meaning,
+    ChannelMeaning,
     SignalSource,
     is_the_time,
     listed,
@@ -156,7 +156,7 @@ def _doubts(table: InputTable, place: int) -> Iterator[Notice]:
         yield Notice("not-a-history", message)
 
 
-def _meaning(table: InputTable, place: int) -> Meaning:
+def _meaning(table: InputTable, place: int) -> ChannelMeaning:
     """The column is given its unit, wherever that was found."""
     # `stress=MPa` or `signal=kN` speaks of the channel, if no column has that name.
     keys = [key for key in (*QUANTITIES, "signal") if key not in table]
@@ -165,11 +165,11 @@ def _meaning(table: InputTable, place: int) -> Meaning:
         if not (quantity := next((q for q in QUANTITIES if find_unit(text, q)), None)):
             raise FatigueError(f"--column-unit: {text!r} is no unit of {', '.join(QUANTITIES)}.")
         table.set_unit(place, text)
-        return Meaning(quantity)
+        return ChannelMeaning(quantity)
     header, heading = table.headers[place], SIGNALS.read(table.headers[place])
     name = next((each for each in QUANTITIES if place in table.places.get(each, ())), None)
     if name and not (heading and heading.unit and not SIGNALS.knows_unit(heading)):
-        return Meaning(name)
+        return ChannelMeaning(name)
     meaning = meaning_of_unit(unit_in_brackets(header) or _unit_under(table, place))
     if meaning.unit:
         table.set_unit(place, meaning.unit.name or "mm/mm")
@@ -177,7 +177,7 @@ def _meaning(table: InputTable, place: int) -> Meaning:
         # A percentage with no word of strain may be a share of any peak.
         units = {(any_number(c) or (0, ""))[1] for c in table.cells_at(place) if not is_missing(c)}
         if len(quantities := {None if u == "%" else quantity_of_unit(u) for u in units}) == 1:
-            return Meaning(quantities.pop())
+            return ChannelMeaning(quantities.pop())
     return meaning
 
 

@@ -14,10 +14,16 @@ from fatiguedb.core.progress import announce
 from fatiguedb.core.records import InputFile
 from fatiguedb.readers.files import refusing
 from fatiguedb.readers.limits import LARGEST_UNPACKED, MOST_CELLS
-from fatiguedb.readers.number_formats import as_shown, hides_thousands
 from fatiguedb.readers.numbers import is_number
 from fatiguedb.readers.runouts import without_mark
-from fatiguedb.readers.sheet_looks import WORKBOOK_PART, Looks, xls_looks, xlsx_looks
+from fatiguedb.readers.sheet_looks import (
+    WORKBOOK_PART,
+    Looks,
+    as_shown,
+    hides_thousands,
+    xls_looks,
+    xlsx_looks,
+)
 from fitting.messages import Notice
 
 XLSX_MARK = b"PK\x03\x04"

@@ -1,18 +1,20 @@
-"""Tables of numbers as CSV, in internal units."""
+"""Tables of numbers as CSV, in internal units. A long one is written a part at a time."""
 
 import io
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from fatiguedb.core.results import Columns, Result
 from fatiguedb.core.units import internal_unit
 from fatiguedb.life.counting.matrices import centres
-from fatiguedb.report.long_tables import csv_of_parts
 from fatiguedb.report.spreadsheets import rows_csv
 from fitting.arrays import Floats
 
 if TYPE_CHECKING:
     from fatiguedb.workflows.counting import Binned, Regenerated
+
+ROWS_AT_ONCE = 2**14
 
 
 def table_csv(result: Result, _suffix: str) -> bytes | Iterable[bytes]:
@@ -65,3 +67,29 @@ def _lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     print(*header, sep=",", file=text)
     text.writelines(",".join(f"{value:.12g}" for value in row) + "\n" for row in rows)
     return text.getvalue().encode()
+
+
+def json_with(document: dict[str, Any], key: str, parts: Iterable[Columns]) -> Iterator[str]:
+    """The text of the document, with the rows of the parts, which are finite, as its last key."""
+    others = {name: value for name, value in document.items() if name != key}
+    yield json.dumps(others | {key: []}, allow_nan=False).removesuffix("]}")
+    comma = ""
+    for part in parts:
+        row = "{" + ", ".join(f'"{name}": %r' for name in vars(part)) + "}"
+        for text in _rows(part, row, ", "):
+            yield comma + text
+            comma = ", "
+    yield "]}\n"
+
+
+def csv_of_parts(parts: Iterable[Columns]) -> Iterator[str]:
+    for number, part in enumerate(parts):
+        if not number:
+            yield ",".join(vars(part)) + "\n"
+        yield from _rows(part, ",".join(["%r"] * len(vars(part))) + "\n", "")
+
+
+def _rows(part: Columns, row: str, between: str) -> Iterator[str]:
+    for start in range(0, len(part), ROWS_AT_ONCE):
+        columns = (each[start : start + ROWS_AT_ONCE].tolist() for each in vars(part).values())
+        yield between.join(map(row.__mod__, zip(*columns, strict=True)))

@@ -124,7 +124,7 @@ class Revision:
     author: str | None = AUTHOR
 
 
-@operation("drafts", "workflows.curation.reviewing:waiting_drafts", Route("GET /drafts"),
+@operation("drafts", "workflows.curation.statuses:waiting_drafts", Route("GET /drafts"),
     page="/review",
     lacks=dict.fromkeys(("command", "python"), "It is the review page's list. `check` lists sets."))
 class ListDrafts:

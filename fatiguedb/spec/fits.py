@@ -38,9 +38,9 @@ class ReduceRecords:
         python_type="Sequence[str | PathLike[str]]")
     reading: ReadOptions = ReadOptions()
     out: Path | None = output("Write the table of specimens as CSV.",
-        "report.specimen_tables:specimens_csv", common=True)
+        "report.views.reduction:specimens_csv", common=True)
     cycles_out: Path | None = output("Write every recorded cycle's values as CSV.",
-        "report.specimen_tables:cycles_csv")
+        "report.views.reduction:cycles_csv")
 
 
 FIT: dict[str, Any] = {

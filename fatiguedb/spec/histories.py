@@ -106,4 +106,5 @@ class Simulate:
         unit="frequency")
     seed: int = SEED
     out: Path | None = output("Write the history: CSV with times, or npy.",
-        "report.spectral_tables:simulation_file", suffixes=(".csv", ".txt", ".npy"), common=True)
+        "report.views.spectral_lives:simulation_file", suffixes=(".csv", ".txt", ".npy"),
+        common=True)

@@ -148,9 +148,9 @@ class SpectralLife(LifeOptions):
     loads: Spectrum
     settings: SpectralOptions
     out: Path | None = output("Write a row for each PSD as CSV.",
-        "report.spectral_tables:spectra_csv")
+        "report.views.spectral_lives:spectra_csv")
     densities: Path | None = output("Write the densities of ranges and peaks as CSV.",
-        "report.spectral_tables:densities_csv")
+        "report.views.spectral_lives:densities_csv")
 
 
 @life_kind("crack", "Crack growth", "workflows.lives.crack:crack_life",
@@ -211,7 +211,7 @@ class TracePrediction:
     id: str = PREDICTION
 
 
-@operation("rerun", "workflows.curation.rerunning:rerun", Route("GET /rerun/{id}", lane="long"),
+@operation("rerun", "workflows.curation.tracing:rerun", Route("GET /rerun/{id}", lane="long"),
     example="P1", python="rerun(catalogue, id)", page="/predictions/{id}")
 class RerunPrediction:
     """Repeat a prediction from what was stored. Exits 1 if it differs."""
@@ -221,7 +221,7 @@ class RerunPrediction:
         lacks={"api": "The server takes no file so large."})
 
 
-@operation("impact", "workflows.curation.rerunning:impact",
+@operation("impact", "workflows.curation.tracing:impact",
     Route("GET /impact/{set_id:path}", lane="long"), example="man-ten/strain-life/1",
     shows=REPORT, python="impact(catalogue, set_id)", page="/sets/{set_id}")
 class FindImpact:

@@ -12,7 +12,7 @@ from fatiguedb.web.api import add_api, json_response
 from fatiguedb.web.gate import HEALTH, Gate
 from fatiguedb.web.memory import Memory
 from fatiguedb.web.openapi import openapi_document
-from fatiguedb.web.pages import browsing, fitting, predicting, reviewing, signing_in
+from fatiguedb.web.pages import browsing, fitting, predicting, signing_in
 from fatiguedb.web.pages.rendering import page_response
 from fatiguedb.web.problems import EXPECTED, Failure, problem_of
 from fatiguedb.web.workers import Workers
@@ -38,7 +38,7 @@ def create_app(location: Location = None) -> FastAPI:
     app = FastAPI(lifespan=lifespan, openapi_url=OPENAPI, docs_url=None, redoc_url=None)
     vars(app)["openapi"] = cache(openapi_document)
     add_api(app)
-    for pages in (browsing, fitting, predicting, reviewing, signing_in):
+    for pages in (browsing, fitting, predicting, signing_in):
         app.router.routes += pages.ROUTES
     app.add_middleware(Gate, refusal=refusal)
     for kind in (*EXPECTED, Exception):

@@ -1,18 +1,54 @@
-"""The OpenAPI document, written from the declared operations."""
+"""The OpenAPI document, from the declared operations and the results' dataclasses."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguedb.core.lookup import look_up
+from fatiguedb.core.results import Columns
+from fatiguedb.core.units import UNITS, internal_unit
 from fatiguedb.core.version import VERSION
 from fatiguedb.report.exports.formats import FORMATS
-from fatiguedb.spec.option import REQUIRED, Option
-from fatiguedb.spec.result_fields import meaning_of
+from fatiguedb.spec.option import REQUIRED, Option, options_of
+from fatiguedb.spec.result_fields import ADDED, VALUES, Keys, Meaning, meaning_of, property_meaning
 from fatiguedb.web.api import PREFIX, Health
 from fatiguedb.web.gate import HEALTH
 from fatiguedb.web.problems import Failure
 from fatiguedb.web.routes import API_ROUTES, ServedRoute
-from fatiguedb.web.schemas import REFERENCE, Schema, Schemas, described, described_option, reference
 from fatiguedb.workflows.curation.exporting import Exported
 
+Schema = dict[str, Any]
+
+REFERENCE = "#/components/schemas/{model}"
+SCALARS: dict[Any, Schema] = {
+    bool: {"type": "boolean"},
+    int: {"type": "integer"},
+    # A number that is not finite is written as null.
+    float: {"type": ["number", "null"]},
+    str: {"type": "string"},
+    NoneType: {"type": "null"},
+    datetime: {"type": "string", "format": "date-time"},
+}
+ELEMENTS = {np.float64: float, np.int64: int, np.bool_: bool}
+# Where the internal unit has no name: the `x-unit`, and what a description adds to it.
+UNIT_NAMES = {
+    "number": ("1", " (none)"),
+    "fraction": ("1", " (a fraction, not percent)"),
+    "strain": ("1", " (absolute strain, not percent)"),
+    "count": ("cycles", ""),
+    "frequency": ("Hz", ""),
+    "loading": (
+        "that of the loading",
+        " (MPa, absolute strain, N or N·m, by its quantity; in a count with none, the file's own)",
+    ),
+    "property": ("that of the property", " (see PropertyValues)"),
+}
+NO_MEANING = Meaning("")
 ABOUT = (
     "Options are those of the command line, with underscores. A bare stress is MPa; a length or a "
     "force needs its unit, as text. Results are what the commands print with --json."
@@ -22,6 +58,127 @@ BINARY = {"type": "string", "format": "binary"}
 PAIRS = {"type": "array", "items": {"type": "string"}}
 # Their choices are also taken in other spellings, as `C(T)` for `ct`, which an enum would refuse.
 FREELY_SPELT = ("geometry", "decimal")
+
+
+def described(text: str, unit: str = "") -> Schema:
+    """A description, with the unit both in its words and for programs.
+
+    >>> described("The crack's length.", "length")
+    {'description': "The crack's length. Unit: m.", 'x-unit': 'm'}
+    """
+    if not unit:
+        return {"description": text}
+    name, remark = UNIT_NAMES.get(unit) or (internal_unit(unit).name if unit in UNITS else unit, "")
+    return {"description": f"{text} Unit: {name}{remark}.", "x-unit": name}
+
+
+def described_option(option: Option) -> Schema:
+    is_number = option.takes in ("number", "numbers", "whole")
+    return described(option.description, option.unit or ("number" if is_number else ""))
+
+
+def reference(name: str) -> Schema:
+    return {"$ref": REFERENCE.format(model=name)}
+
+
+class Schemas:
+    def __init__(self) -> None:
+        self.named: dict[str, Schema] = {}
+        self._names: dict[Any, str] = {}
+
+    def of(
+        self, hint: Any, variables: Mapping[Any, Any] = {}, meaning: Meaning = NO_MEANING
+    ) -> Schema:
+        """The schema of a type, with the choices and keys of the field that has this `meaning`.
+
+        `variables` says what the type variables of a generic dataclass stand for.
+        """
+        hint = variables.get(hint, hint)
+        if element := _element_of(hint):
+            hint = list[element]  # type: ignore[valid-type]
+        kind, parts = get_origin(hint) or hint, [p for p in get_args(hint) if p is not ...]
+        if hint is str and meaning.choices:
+            return SCALARS[str] | {"enum": meaning.names}
+        if hint in SCALARS:
+            return SCALARS[hint]
+        if kind in (Union, UnionType):
+            return {"anyOf": [self.of(each, variables, meaning) for each in parts]}
+        if kind is Literal:
+            return {"enum": parts}
+        if hint is Any:
+            return {}
+        if issubclass(kind, Columns):
+            return {"type": "array", "items": self._named(hint, kind, parts)}
+        if is_dataclass(kind) and meaning.subclass and look_up(meaning.subclass) is not kind:
+            return {"anyOf": [self.of(look_up(meaning.subclass)), self.of(hint)]}
+        if is_dataclass(kind):
+            return self._named(hint, kind, parts)
+        if issubclass(kind, Mapping):
+            mapping = {"type": "object", "additionalProperties": self.of(parts[1], variables)}
+            return self._with_keys(mapping, meaning.keys) if meaning.keys else mapping
+        item = parts[0] if len(set(parts)) == 1 else Any
+        return {"type": "array", "items": self.of(item, variables, meaning)}
+
+    def _named(self, hint: Any, kind: Any, parts: Sequence[Any]) -> Schema:
+        """A reference to the schema of a dataclass, or of one row of its columns."""
+        if hint not in self._names:
+            name = kind.__name__ + "".join((get_args(p) or [p])[0].__name__ for p in parts)
+            if name in self._names.values():
+                name = kind.__module__.rpartition(".")[2].title().replace("_", "") + name
+            self._names[hint] = name
+            variables = dict(zip(getattr(kind, "__parameters__", ()), parts, strict=False))
+            owners, hints = [each.__name__ for each in kind.__mro__], _written(kind)
+            properties = {
+                key: self._field(each, meaning_of(key, *owners), variables)
+                for key, each in (hints | ADDED.get(name, {})).items()
+            }
+            self.named[name] = {"type": "object", "properties": properties, "required": [*hints]}
+        return reference(self._names[hint])
+
+    def _field(self, hint: Any, meaning: Meaning | None, variables: Mapping[Any, Any]) -> Schema:
+        if meaning is None:
+            return self.of(hint, variables)
+        typed = self.of(meaning.type or hint, variables, meaning)
+        return typed | described(meaning.text, meaning.unit)
+
+    def _with_keys(self, mapping: Schema, keys: Keys) -> Schema:
+        """A reference to the schema of a mapping, which lists the keys that it may have."""
+        if keys.name not in self.named:
+            properties: Schema = {}
+            self.named[keys.name] = mapping | {"properties": properties}
+            hints: dict[str, Any] = {}
+            for kind in map(look_up, keys.classes):
+                if declared := options_of(kind).values():
+                    properties |= {each.name: described_option(each) for each in declared}
+                else:
+                    hints |= _written(kind)
+            for key, hint in (hints | dict(keys.more)).items():
+                meaning = property_meaning(key) if keys is VALUES else meaning_of(key, keys.name)
+                properties[key] = self._field(hint, meaning, {})
+        return reference(keys.name)
+
+
+def _written(kind: Any) -> dict[str, Any]:
+    """The types of the fields that the JSON has. Of columns, the types of their cells."""
+    hints = get_type_hints(kind)
+    written = {each.name: hints[each.name] for each in fields(kind) if each.repr}
+    return {n: _cell_of(h) for n, h in written.items()} if issubclass(kind, Columns) else written
+
+
+def _cell_of(column: Any) -> Any:
+    """A column that does not apply is None, and so is each of its cells."""
+    if NoneType in get_args(column):
+        return _cell_of(get_args(column)[0]) | None
+    return _element_of(column) or Any
+
+
+def _element_of(hint: Any) -> Any:
+    """The Python type of an array's elements. None for what is no array."""
+    # `NDArray` may be a `type` alias, whose argument is then the element and not its dtype.
+    if get_origin(hint) not in (np.ndarray, NDArray):
+        return None
+    last = get_args(hint)[-1]
+    return ELEMENTS.get((get_args(last) or [last])[0], Any)
 
 
 def openapi_document() -> dict[str, Any]:

@@ -9,12 +9,18 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import Connection
 
-from fatiguedb.catalogue.copying import count_rows, differing_tables, replace_rows
+from fatiguedb.catalogue.copying import (
+    COMPANIONS,
+    NotWritten,
+    count_rows,
+    differing_tables,
+    replace_rows,
+    write_snapshot,
+)
 from fatiguedb.catalogue.database import CatalogueUnavailable, Database
 from fatiguedb.catalogue.formats import is_current, migrate, revision_of
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.locations import LIKE_A_URL
-from fatiguedb.catalogue.snapshots import COMPANIONS, NotWritten, write_snapshot
 from fatiguedb.catalogue.tables import METADATA
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.results import Result

@@ -216,7 +216,7 @@ def load_history(
     usual: str | None,
     gate: str | None = None,
     duration: float | None = None,
-    **counting: str,
+    **counting: Any,
 ) -> History:
     signal = read_channel(file, channel, usual)
     return History(

@@ -271,7 +271,7 @@ class Simulation(Result):
     spectrum: dict[str, Any]
     warnings: tuple[Notice, ...]
     psd: PSD = field(repr=False)
-    _view = "report.views.simulations:simulation_view"
+    _view = "report.views.spectral_lives:simulation_view"
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

@@ -26,7 +26,7 @@ class Token(Result):
     created: datetime
     revoked: datetime | None
     sha256: str = field(repr=False)
-    _view = "report.views.tokens:revoked_view"
+    _view = "report.views.backups:revoked_view"
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ class NewToken(Token):
     """`token` is the secret. It is shown this once."""
 
     token: str
-    _view = "report.views.tokens:new_token_view"
+    _view = "report.views.backups:new_token_view"
 
 
 @dataclass(frozen=True)
 class Tokens(Result):
     tokens: tuple[Token, ...]
-    _view = "report.views.tokens:tokens_view"
+    _view = "report.views.backups:tokens_view"
 
     @property
     def active(self) -> dict[str, Token]:

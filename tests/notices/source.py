@@ -10,7 +10,7 @@ import fatiguedb
 import fitting
 from fatiguedb.core.properties import STATUSES
 from fatiguedb.core.records import DOUBTS
-from fatiguedb.workflows.curation.rerunning import REREAD
+from fatiguedb.workflows.curation.tracing import REREAD
 from fatiguedb.workflows.fits.growth import TEST_DOUBTS
 
 UNAPPROVED = tuple(status for status in STATUSES if status != "approved")
@@ -18,7 +18,7 @@ UNAPPROVED = tuple(status for status in STATUSES if status != "approved")
 COMPUTED = {
     ("fatiguedb/catalogue/series.py", "*each"): tuple(DOUBTS),
     ("fatiguedb/core/audit.py", "code"): (),  # That of a Fault.
-    ("fatiguedb/workflows/curation/rerunning.py", "REREAD"): (REREAD,),
+    ("fatiguedb/workflows/curation/tracing.py", "REREAD"): (REREAD,),
     ("fatiguedb/workflows/fits/growth.py", "code"): tuple(TEST_DOUBTS),
     ("fatiguedb/workflows/imports/properties.py", "*said"): (),  # That of a Finding.
 }

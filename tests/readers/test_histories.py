@@ -15,7 +15,7 @@ from nptdms import ChannelObject, TdmsWriter
 from scipy.io import savemat
 
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.readers import cuts, files, limits, records
+from fatiguedb.readers import files, limits, records, signals
 from fatiguedb.spec.loadings import Channel
 from fatiguedb.spec.reading import Cut, ReadOptions
 from fatiguedb.workflows.loadings import read_channel
@@ -165,7 +165,7 @@ def test_missing_samples_are_dropped_only_when_asked():
 
 def test_a_cut_of_a_file_that_stays_on_the_disk(write, monkeypatch):
     stream_files(monkeypatch)
-    monkeypatch.setattr(cuts, "PIECE", 100)
+    monkeypatch.setattr(signals, "PIECE", 100)
     values = np.random.default_rng(0).normal(0, 50, 3000)
     values[::7], values[500:900] = np.nan, -9999
     cut = Cut(start="10samples", end="2900samples", missing_value=["-9999"])

@@ -11,7 +11,7 @@ import xlwt
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.units import KSI
-from fatiguedb.readers.number_formats import as_shown
+from fatiguedb.readers.sheet_looks import as_shown
 from tests.helpers import codes
 from tests.readers.test_loadings import blocks
 from tests.readers.test_loadings import read as read_history

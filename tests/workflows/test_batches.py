@@ -18,7 +18,8 @@ from fatiguedb.core import progress, version
 from fatiguedb.life import loading, loops
 from fatiguedb.report.spreadsheets import workbook
 from fatiguedb.workflows import loadings
-from fatiguedb.workflows.batches import plans, pool
+from fatiguedb.workflows.batches import jobs as job_module
+from fatiguedb.workflows.batches import pool
 from fatiguedb.workflows.batches.cells import job_options
 from tests.batches import count_stored, history, lives, many_jobs, start, wait_until
 from tests.helpers import codes
@@ -274,7 +275,7 @@ def test_a_history_is_read_and_counted_once(catalogue, write, tmp_path, monkeypa
         history(tmp_path / f"{seed}.npy", seed)
     rows = [f"{kind},man-ten,{n % 6}.npy,{1 + n / 30}" for n in range(30)]
     table, log = write("\n".join(["kind,material,history,kf", *rows])), tmp_path / "log"
-    places = (plans, "open_history"), (loadings, "read_signal"), (loading, "count")
+    places = (job_module, "open_history"), (loadings, "read_signal"), (loading, "count")
     counting_calls(monkeypatch, log, *places, (loops, "counted_points"))
     assert fdb.run_batch(catalogue, table, workers=workers).stored == 30
     calls = log.read_text().split()

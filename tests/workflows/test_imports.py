@@ -88,7 +88,7 @@ def test_monotonic_hardening_is_not_taken_for_cyclic(catalogue, write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (STEEL.replace(" (GPa)", ""), "row 2, column 'E'.*--column-unit E=GPa"),
+        (STEEL.replace(" (GPa)", ""), "row 2, column 'E'.*units={.E.: .GPa.}"),
         (STEEL.replace("-0.1", "tbd"), "row 2, column 'b'"),
         ("material,C,m\nZ,1e-11,3\n", "dadN_unit"),
         ("uts\n500\n", 'columns={"material": '),

@@ -13,7 +13,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, finish
 from fatiguedb.report.plots.strain import StrainPlots
 from fatiguedb.report.views.common import level_name
-from fatiguedb.workflows.fits.fitted import Fitted
+from fatiguedb.workflows.fits.specimens import Fitted
 from fitting.arrays import Floats
 from fitting.diagnostics import Diagnostics
 from fitting.sn_fits import SNFit

@@ -1,7 +1,8 @@
-"""The curves of stored sets."""
+"""The curves of stored sets, alone and against their rivals."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -15,13 +16,14 @@ from fatiguedb.core.units import QUANTITIES
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import finish
-from fatiguedb.report.plots.strain import StrainPlots
+from fatiguedb.report.plots.axes import GUIDE, finish
+from fatiguedb.report.plots.strain import DASHES, StrainPlots
 from fatiguedb.report.plots.stress import sn_curves
 from fatiguedb.workflows.lives.constants import Constants
+from fitting.arrays import Floats
 from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, StrainCurves, curve_faults
 
-DASHES = ("-", "--", "-.", ":")
+LIFE, STRAIN = "Reversals, 2N", "Strain amplitude (%)"
 
 
 def strain_set_plots(
@@ -80,3 +82,52 @@ def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
             if isinstance(curve, SNCurve) and curve.slope < 0:
                 curves[quantity_of_curve(each.kind, each.values)][each.id] = curve
     return [partial(sn_curves, c, quantity, display) for quantity, c in curves.items() if c]
+
+
+@dataclass(frozen=True)
+class RivalCurves:
+    """The first of the `curves` is the one that the others are measured against."""
+
+    name: str
+    curves: Mapping[str, StrainCurves]
+    display: Display
+    reversals: tuple[float, float] = (1e2, 1e7)
+
+    def panels(self) -> list[Panel]:
+        return [self.strain_life, self.cyclic] if self.curves else []
+
+    def strain_life(self, axes: Axes) -> None:
+        lives, _ = self._points()
+        for (label, each), dashes in zip(self.curves.items(), DASHES, strict=False):
+            axes.plot(lives, 100 * each.strain_at_life(lives), linestyle=dashes, label=label)
+        finish(axes, f"Strain-life curve: {self.name}", LIFE, STRAIN, "xy")
+
+    def cyclic(self, axes: Axes) -> None:
+        strains = np.linspace(1e-6, self._points()[1].max(), 300)
+        for (label, each), dashes in zip(self.curves.items(), DASHES, strict=False):
+            stresses = self.display.convert(each.stress_at_strain(strains), "stress")
+            axes.plot(100 * strains, stresses, linestyle=dashes, label=label)
+        axes.set(xlim=(0, None), ylim=(0, None))
+        stress = self.display.labelled("Stress amplitude", "stress")
+        finish(axes, f"Cyclic curve: {self.name}", STRAIN, stress)
+
+    def life_ratio(self, axes: Axes) -> None:
+        (lives, strains), (first, *others) = self._points(), self.curves
+        axes.axhline(1, **GUIDE)
+        for label in others:
+            found = np.exp(self.curves[label].log_reversals_at_strain(strains).clip(-70, 70))
+            axes.plot(lives, found / lives, label=f"{label} over {first}")
+        finish(axes, "Life at the same strain", f"{LIFE}, {first}", "Ratio of lives", "xy")
+
+    def stress_change(self, axes: Axes) -> None:
+        (_, strains), (first, *others) = self._points(), self.curves
+        axes.axhline(0, **GUIDE)
+        before = self.curves[first].stress_at_strain(strains)
+        for label in others:
+            change = self.curves[label].stress_at_strain(strains) / before - 1
+            axes.plot(100 * strains, 100 * change, label=f"{label} against {first}")
+        finish(axes, "Stress at the same strain", STRAIN, "Change of stress (%)", "x")
+
+    def _points(self) -> tuple[Floats, Floats]:
+        lives = np.geomspace(*self.reversals, 200)
+        return lives, next(iter(self.curves.values())).strain_at_life(lives)

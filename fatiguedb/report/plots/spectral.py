@@ -15,7 +15,7 @@ from fatiguedb.life.spectral.simulation import Sampled
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import Style, finish
-from fatiguedb.workflows.lives.spectral_checks import rainflow_per_second, simulated_histories
+from fatiguedb.workflows.lives.spectral_results import rainflow_per_second, simulated_histories
 from fatiguedb.workflows.spectra import Simulation
 from fitting.arrays import Floats
 

@@ -1,7 +1,9 @@
-"""The consistency check and the audit."""
+"""The consistency check and the audit: of the catalogue, or of what an import brought."""
 
 from collections.abc import Iterator, Sequence
 
+from fatiguedb.core.audit import Finding, ranked, tally
+from fatiguedb.core.errors import some
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import (
     Block,
@@ -14,10 +16,11 @@ from fatiguedb.report.document import (
     Table,
     Warnings,
 )
-from fatiguedb.report.views.common import columns_read, named, verdict_text
-from fatiguedb.report.views.findings import gravest
+from fatiguedb.report.views.common import columns_read, counted, named, verdict_text
 from fatiguedb.workflows.curation.checking import Checked, CheckedSet
+from fatiguedb.workflows.imports.results import Imported, RowFinding
 from fitting.consistency import CONSISTENT_UP_TO, MARGINAL_UP_TO
+from fitting.messages import Notice
 
 MOST_IN_FULL, MOST_PLOTTED, MOST_RANKED, MOST_LESSER = 6, 3, 30, 12
 SPREAD = (
@@ -29,6 +32,8 @@ ADVICE = (
     "On an inconsistent set, the life depends on the formula by up to its spread. Use method 1 "
     "only, refit the specimens simultaneously, `repair` it, or choose another set."
 )
+MOST_ON_ROWS = 8
+MOST_ERRORS = 40
 
 
 def check_view(checked: Checked, display: Display) -> Document:
@@ -121,3 +126,39 @@ def _ranked(sets: Sequence[CheckedSet], display: Display) -> Iterator[Block]:
     if rest := rows[MOST_RANKED:]:
         yield Paragraph(f"And {len(rest):,} more, which --json and --report list.", "quiet")
         yield Details([Table(headers, rest, "<<")])
+
+
+def import_view(imported: Imported, display: Display) -> Document:
+    verb = "Would add" if imported.dry_run else "Added"
+    title = f"{verb} {counted(imported.added, imported.what)} from {imported.file}"
+    blocks: list[Block] = columns_read(imported.columns)
+    if imported.ids and imported.what != "sets":
+        blocks.append(Paragraph(f"Series: {some(imported.ids)}"))
+    for status in dict.fromkeys(imported.statuses):
+        ids = (id for id, own in zip(imported.ids, imported.statuses, strict=True) if own == status)
+        label = "Drafts" if status == "draft" else status.capitalize()
+        blocks.append(Paragraph(f"{label}: {some(ids)}"))
+    if imported.unchanged:
+        blocks.append(Paragraph(f"Already there: {counted(imported.unchanged, imported.what)}."))
+    if imported.new_materials and imported.what == "sets":
+        blocks.append(Paragraph(f"New materials: {some(imported.new_materials)}"))
+    blocks.append(Warnings([f for f in imported.findings if not isinstance(f, RowFinding)]))
+    on_rows = [each for each in imported.findings if isinstance(each, RowFinding)]
+    blocks += gravest([(f"row {each.row}, {each.set}", each) for each in on_rows], MOST_ON_ROWS)
+    if imported.dry_run:
+        blocks.append(Paragraph("Dry run: nothing was stored.", "strong"))
+    return Document(title, blocks)
+
+
+def gravest(placed: Sequence[tuple[str, Finding]], most_lesser: int) -> Iterator[Block]:
+    """The errors and a few lesser findings, each after its place; then a count of them all."""
+    # The sets of one row share its E, and so its findings.
+    placed = [*{(place, each.message): (place, each) for place, each in placed}.values()]
+    notices = ranked(Notice(f.code, f"{place}: {f.message}", f.property) for place, f in placed)
+    errors = sum(finding.severity == "error" for _, finding in placed)
+    shown = min(errors + most_lesser, MOST_ERRORS)
+    yield Warnings(notices[:shown], "Finding")
+    if notices[shown:]:
+        counts = ", ".join(f"{count:,} {code}" for code, count in tally(notices).items())
+        yield Paragraph(f"In all: {counts}. --json lists every finding.")
+        yield Details([Warnings(notices[shown:], "Finding")])

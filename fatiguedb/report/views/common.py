@@ -11,8 +11,8 @@ from fatiguedb.report.document import Block, Heading, Paragraph, Warnings
 from fitting.messages import Notice
 
 if TYPE_CHECKING:
-    from fatiguedb.workflows.fits.fitted import Fitted
     from fatiguedb.workflows.fits.growth import FittedGrowth
+    from fatiguedb.workflows.fits.specimens import Fitted
     from fatiguedb.workflows.lives.reliability import Design
 
 

@@ -10,7 +10,7 @@ from fatiguedb.report.views.lives import life_document, life_text, worst_cycles
 from fatiguedb.report.views.strain_lives import LOOP_COLUMNS
 from fatiguedb.workflows.lives.crack import CrackPrediction, Growth
 from fatiguedb.workflows.lives.crack_checks import ENDS
-from fatiguedb.workflows.lives.crack_shapes import rounded_down
+from fatiguedb.workflows.lives.crack_constants import rounded_down
 from fatiguedb.workflows.lives.total import TotalPrediction
 from fitting.growth_laws import GROWTH_LAWS
 

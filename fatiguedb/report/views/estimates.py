@@ -1,10 +1,10 @@
-"""Estimated constants, method beside method."""
+"""Constants that no test gave: estimates, method beside method, and repairs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fatiguedb.core.properties import PROPERTIES
-from fatiguedb.report.display import Display
+from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import (
     Block,
     Document,
@@ -15,8 +15,9 @@ from fatiguedb.report.document import (
     Table,
     Warnings,
 )
-from fatiguedb.report.views.common import named
+from fatiguedb.report.views.common import named, verdict_text
 from fatiguedb.workflows.curation.estimating import Estimate, Estimated
+from fatiguedb.workflows.curation.repairing import Repaired
 from fitting.estimates import ESTIMATES
 from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, StrainCurves, implied_cyclic
 
@@ -43,7 +44,7 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
     own = [replace(w, message=f"{fit.method}: {w.message}") for fit in fits for w in fit.warnings]
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.rivals import RivalCurves
+        from fatiguedb.report.plots.sets import RivalCurves
 
         curves = {fit.method: StrainCurves.of(fit.constants) for fit in fits if fit.E}
         return RivalCurves(f"estimates for {estimated.subject}", curves, display).panels()
@@ -66,3 +67,45 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
 def _cell(fit: Estimate, name: str, display: Display) -> str:
     value = (implied_cyclic(fit.values) | fit.values)[name]
     return display.number(value, PROPERTIES[name].dimension) + ("" if name in fit.values else "*")
+
+
+def repair_view(repaired: Repaired, display: Display) -> Document:
+    parent, moved = repaired.parent, repaired.moved
+    shortest, longest = repaired.range.min_cycles or 1, repaired.range.max_cycles or 1
+    constants = [
+        (named(name), *(display.property(name, each.values[name]) for each in (parent, repaired)))
+        for name in (*LIFE_CONSTANTS, *CYCLIC_CONSTANTS)
+    ]
+    verdicts = (verdict_text(parent.verdict or "", parent.spread), repaired.verdict or "")
+    moves = [
+        ("Strain-life curve: life at a strain", *(f"×{each:.3g}" for each in moved.life)),
+        ("Strain-life curve: strain at a life", *(f"{each - 1:+.1%}" for each in moved.strain)),
+        ("Cyclic curve: stress at a strain", *(f"{each - 1:+.1%}" for each in moved.stress)),
+    ]
+    outcome = (
+        "Dry run: nothing was stored."
+        if repaired.dry_run
+        else f"Saved as the draft {repaired.id}. {parent.id} stays as it is."
+    )
+
+    def panels() -> Sequence[Panel]:
+        from fatiguedb.report.plots.sets import RivalCurves
+
+        curves = {"before": parent.values, "repaired": repaired.values}
+        plots = RivalCurves(
+            parent.id,
+            {name: StrainCurves.of(values) for name, values in curves.items()},
+            display,
+            (2 * shortest, 2 * longest),
+        )
+        return [*plots.panels(), plots.life_ratio, plots.stress_change]
+
+    blocks: list[Block] = [
+        Table(("", "Before", "Repaired"), [*constants, ("Verdict", *verdicts)]),
+        Heading(f"How far the curves moved, from {number(shortest)} to {number(longest)} cycles"),
+        Table(("", "Least", "Most"), moves),
+        Paragraph(outcome, "strong"),
+        Warnings(repaired.warnings),
+        Plots(panels),
+    ]
+    return Document(f"Repair of {parent.id}", blocks)

@@ -10,8 +10,7 @@ from fatiguedb.report.views.catalogue import series_blocks, set_blocks
 from fatiguedb.report.views.common import counted, when
 from fatiguedb.report.views.curation import events_table
 from fatiguedb.report.views.lives import life_text, provenance_blocks
-from fatiguedb.workflows.curation.rerunning import Impact, Rerun
-from fatiguedb.workflows.curation.tracing import Trace, TracedSet
+from fatiguedb.workflows.curation.tracing import Impact, Rerun, Trace, TracedSet
 from fatiguedb.workflows.lives.constants import Provenance
 from fitting.messages import Notice
 

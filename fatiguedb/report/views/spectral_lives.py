@@ -1,7 +1,13 @@
-"""A life from a PSD."""
+"""A life from a PSD, and a history that was simulated from one: as documents and as files."""
 
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from fatiguedb.core.progress import track
+from fatiguedb.core.results import to_plain
 from fatiguedb.life.miner import Life
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.life.spectral.welch import WelchPSD
@@ -16,12 +22,18 @@ from fatiguedb.report.document import (
     Table,
     Warnings,
 )
+from fatiguedb.report.spreadsheets import rows_csv
+from fatiguedb.report.tables import columns_csv
 from fatiguedb.report.views.common import at_level, columns_read, verdict_text
 from fatiguedb.report.views.lives import design_blocks, life_title, provenance_blocks
-from fatiguedb.report.views.simulations import figures_table
 from fatiguedb.workflows.lives.spectral_results import CountedLife, SpectralPrediction
+from fatiguedb.workflows.spectra import Simulation
+
+if TYPE_CHECKING:
+    from fatiguedb.workflows.lives.spectral_results import SpectralPrediction
 
 LISTED = 10
+ROWS_AT_ONCE = 100_000
 
 
 def spectral_view(prediction: SpectralPrediction, display: Display) -> Document:
@@ -158,3 +170,58 @@ def _safety(prediction: SpectralPrediction, display: Display) -> Iterator[Block]
         wanted = safety.wanted_seconds
         yield Heading(f"For a wanted life of {lifetime(wanted / 3600)} hours{or_longer(wanted)}")
         yield Table(("", ""), rows, "<<")
+
+
+def figures_table(columns: Mapping[str, Mapping[str, Any]], display: Display) -> Table:
+    """The rms and the two rates of a PSD, and of its histories, side by side."""
+    each = columns.values()
+    rows = [
+        (display.labelled("Rms", "stress"), *(display.number(c["rms"], "stress") for c in each)),
+        ("Up-crossings a second", *(number(c["crossing_rate"]) for c in each)),
+        ("Peaks a second", *(number(c["peak_rate"]) for c in each)),
+        ("Irregularity", *(number(c["crossing_rate"] / (c["peak_rate"] or 1)) for c in each)),
+    ]
+    return Table(("", *columns), rows)
+
+
+def simulation_view(result: Simulation, display: Display) -> Document:
+    def panels() -> Sequence[Panel]:
+        from fatiguedb.report.plots.spectral import simulation_panels
+
+        return simulation_panels(result, display)
+
+    history, origin = result.history, result.psd.origin
+    blocks = [
+        *columns_read(origin.columns if origin else ()),
+        Paragraph(f"{history.seconds:,.10g} s at {history.rate:,.10g} samples a second", "strong"),
+        figures_table({"PSD": result.spectrum, "History": vars(history)}, display),
+        Warnings(result.warnings),
+        Plots(panels),
+    ]
+    return Document(result.description, blocks)
+
+
+def spectra_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
+    """A row for each PSD. An infinite life is an empty cell."""
+    table = to_plain(prediction.table())
+    return rows_csv([[*table], *zip(*table.values(), strict=True)])
+
+
+def densities_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
+    return columns_csv(prediction.densities())
+
+
+def simulation_file(result: Simulation, suffix: str) -> bytes:
+    """As `.npy`, the stresses alone."""
+    stream, values = io.BytesIO(), result.history.values
+    if suffix == ".npy":
+        np.save(stream, values)
+        return stream.getvalue()
+    about = " ".join(result.description.replace(",", "").split())
+    stream.write(f"# {about}\ntime (s),stress (MPa)\n".encode(errors="replace"))
+    for start in track(range(0, len(values), ROWS_AT_ONCE), "Writing the history"):
+        piece = values[start : start + ROWS_AT_ONCE]
+        times = np.arange(start, start + len(piece)) / result.history.rate
+        cells = tuple(np.column_stack([times, piece]).ravel().tolist())
+        stream.write(b"%.12g,%.9g\n" * len(piece) % cells)
+    return stream.getvalue()

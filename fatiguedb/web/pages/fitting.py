@@ -1,5 +1,8 @@
 """From a table to a saved draft, on one page that is posted again after each correction."""
 
+import hashlib
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -9,8 +12,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.core.errors import FatigueError, choose
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.errors import FatigueError, choose, shortened, some
+from fatiguedb.core.records import InputFile, Specimen
 from fatiguedb.readers.cracks import GROWTH_TABLE
 from fatiguedb.readers.headers import Vocabulary
 from fatiguedb.readers.specimens import SPECIMENS, read_specimens
@@ -20,15 +23,17 @@ from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.catalogue import specimen_table
 from fatiguedb.spec.option import build, flag_of
 from fatiguedb.spec.reading import SpecimenReading, StatedConditions
+from fatiguedb.spec.validation import LONGEST_TEXT
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform, require_role
-from fatiguedb.web.pages import corrections
 from fatiguedb.web.pages.forms import Form, FormField, posted, prefilled
 from fatiguedb.web.pages.rendering import html, page_response, routed
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
 from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
 from fatiguedb.workflows.previewing import ColumnPreview, preview
 from fitting.messages import Notice
+
+NOT_READ = "-"
 
 
 class FitKind(NamedTuple):
@@ -140,13 +145,13 @@ def _settle_kind(fitting: Fitting) -> None:
         preview(given["file"], words, build(SpecimenReading, given), limits.MOST_COLUMNS)
         for words in (GROWTH_TABLE, SPECIMENS)
     )
-    fitting.notices += corrections.settle_columns(form, given["file"].name, of_specimens)
+    fitting.notices += settle_columns(form, given["file"].name, of_specimens)
     if fitting.kind:
         return
-    if corrections.meanings(form, of_cracks) & {"rate", "crack_length", "full_length"}:
+    if meanings(form, of_cracks) & {"rate", "crack_length", "full_length"}:
         fitting.kind = "crack-growth"
     else:
-        has_strain = any("strain" in each for each in corrections.meanings(form, of_specimens))
+        has_strain = any("strain" in each for each in meanings(form, of_specimens))
         fitting.kind = "strain-life" if has_strain else "sn"
 
 
@@ -161,16 +166,16 @@ def _options(fitting: Fitting) -> Given:
     given = {name: value for name, value in given.items() if name not in unused}
     reading = build(SpecimenReading, given)
     fitting.columns = preview(given["file"], kind.vocabulary, reading, limits.MOST_COLUMNS)
-    given |= corrections.column_options(form, fitting.columns)
+    given |= column_options(form, fitting.columns)
     if kind.vocabulary is SPECIMENS:
         reading, needs_lives = build(SpecimenReading, given), fitting.kind != "staircase"
         conditions = build(StatedConditions, given).parsed
         found = read_specimens(given["file"], reading, conditions, needs_lives).series
         fitting.specimens = specimen_table(found.specimens, _display(form))
-        if cleared := corrections.settle_specimens(form, found.specimens):
+        if cleared := settle_specimens(form, found.specimens):
             fitting.notices += cleared
             _put_off_saving(fitting)
-        given["exclude"] = corrections.reasons_to_leave_out(form, len(found.specimens))
+        given["exclude"] = reasons_to_leave_out(form, len(found.specimens))
     return given
 
 
@@ -224,9 +229,63 @@ def _page(request: Request, fitting: Fitting) -> Response:
         notices=html([Warnings(fitting.notices)]),
         kinds=FIT_KINDS,
         meanings=sorted(kind.vocabulary.fields, key=str.casefold),
-        not_read=corrections.NOT_READ,
+        not_read=NOT_READ,
         left_out=any(value for key, value in form.pairs if key.startswith("leave_")),
         own=own,
         shown=shown,
         others=[*fields.values()],
     )
+
+
+def settle_columns(form: Form, name: str, columns: Sequence[ColumnPreview]) -> list[Notice]:
+    """Corrections outlast a mended cell or another choice of rows, but not other headers."""
+    table = (name, form.text("sheet"), [(each.number, each.header) for each in columns])
+    cleared = _clear_if_changed(form, "seen_columns", table, ("read_", "unit_"))
+    message = f"This is another table, so its columns are not read as before ({cleared})."
+    return [Notice("columns-reset", f"{message} Check them.")] if cleared else []
+
+
+def settle_specimens(form: Form, specimens: Sequence[Specimen]) -> list[Notice]:
+    """A reason goes by a specimen's place. Lives tell whether the places still mean the same."""
+    known_by = [each if math.isnan(each.cycles) else each.cycles for each in specimens]
+    cleared = _clear_if_changed(form, "seen_specimens", (form.text("where"), known_by), ("leave_",))
+    message = f"The specimens have changed, so none is left out now. Give again: {cleared}."
+    return [Notice("none-left-out", message)] if cleared else []
+
+
+def _clear_if_changed(form: Form, field: str, state: object, starts: tuple[str, ...]) -> str:
+    """Gives what was cleared, to tell of it."""
+    before, now = form.text(field), hashlib.sha256(ascii(state).encode()).hexdigest()
+    form.put(field, now)
+    if before in ("", now):
+        return ""
+    stale = [str(value).strip() for name, value in form.pairs if name.startswith(starts)]
+    form.pairs = [pair for pair in form.pairs if not pair[0].startswith(starts)]
+    return some([shortened(each) for each in stale if each])
+
+
+def meanings(form: Form, columns: Sequence[ColumnPreview]) -> set[str]:
+    return {form.text(f"read_{each.number}") or each.name or NOT_READ for each in columns}
+
+
+def column_options(form: Form, columns: Sequence[ColumnPreview]) -> Given:
+    chosen = {each: form.text(f"read_{each.number}") for each in columns}
+    names = {each.name: "" for each, name in chosen.items() if name and each.name}
+    # A name stays with a column that bears it too, and was left alone.
+    names |= {e.name: str(e.number) for e, name in chosen.items() if not name and e.name in names}
+    for each, name in chosen.items():
+        if name not in ("", NOT_READ):
+            if [*chosen.values()].count(name) > 1:
+                raise FatigueError(f"Two columns are read as {name}. Choose one.")
+            names[name] = str(each.number)
+    units = {str(each.number): form.text(f"unit_{each.number}").strip() for each in columns}
+    return {
+        "map": names,
+        "column_unit": {number: unit for number, unit in units.items() if unit},
+        "ignore": [str(each.number) for each, name in chosen.items() if name == NOT_READ],
+    }
+
+
+def reasons_to_leave_out(form: Form, count: int) -> dict[int, str]:
+    reasons = {place: form.text(f"leave_{place}").strip() for place in range(count)}
+    return {place: reason[:LONGEST_TEXT] for place, reason in reasons.items() if reason}

@@ -21,8 +21,7 @@ from fatiguedb.web.pages.forms import Form, posted, prefilled
 from fatiguedb.web.pages.rendering import address, display_of, html, page_response, routed
 from fatiguedb.web.problems import Problem, problem_of
 from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
-from fatiguedb.workflows.curation.rerunning import REREAD, rerun
-from fatiguedb.workflows.curation.tracing import Trace
+from fatiguedb.workflows.curation.tracing import REREAD, Trace, rerun
 from fatiguedb.workflows.materials import material_names
 from fitting.messages import Notice
 

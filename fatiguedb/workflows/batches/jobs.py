@@ -1,23 +1,44 @@
-"""What a worker does with a job. It touches no catalogue and no file."""
+"""From the rows of a table to jobs, and what a worker does with one."""
 
+import hashlib
+import json
+import os
 from collections.abc import Collection, Generator, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
+from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.core import version
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.records import FileLike, InputFile
+from fatiguedb.core.results import to_plain
 from fatiguedb.life.loading import History, Loading
 from fatiguedb.life.loops import path_of
+from fatiguedb.readers.binary import format_of, open_history
+from fatiguedb.readers.blocks import BLOCKS, COUNTS
+from fatiguedb.readers.files import open_input
+from fatiguedb.readers.grids import grids_of
+from fatiguedb.readers.large_files import LargeFile
+from fatiguedb.readers.layout import find_layout
+from fatiguedb.readers.spectra import SPECTRA
+from fatiguedb.readers.workbooks import WORKBOOK_MARKS
 from fatiguedb.spec.lives import LIFE_KINDS, LifeOptions
+from fatiguedb.spec.loadings import Spectrum
 from fatiguedb.spec.option import build
+from fatiguedb.spec.reading import ReadOptions
+from fatiguedb.spec.validation import checked, model_of
+from fatiguedb.workflows.batches.cells import FILES, OPTIONS
 from fatiguedb.workflows.lives.constants import MaterialLike
-from fatiguedb.workflows.lives.predict import applied_loading, usual_quantity
+from fatiguedb.workflows.lives.predict import applied_loading, material_of, usual_quantity
 from fatiguedb.workflows.lives.predictions import work_out
+from fatiguedb.workflows.loadings import SharedFile
 from fitting.messages import FitError
 
 KILLED = "Its worker died each time, perhaps for lack of memory. Try it alone, or on fewer workers."
+HEAD_BYTES = 2**15
 
 
 @dataclass(frozen=True)
@@ -127,3 +148,124 @@ def in_this_process(lots: Iterable[Lot]) -> Generator[Outcome, None, None]:
     for lot in lots:
         loaded = load(lot.file, lot.jobs[0])
         yield from (work(loaded, job) for job in lot.jobs)
+
+
+class HashedFile(SharedFile):
+    """Hashed once, for all of its jobs."""
+
+    @cached_property
+    def sha256(self) -> str:
+        return super().sha256
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A job whose file is yet to be read. `source` is the option that gave its `path`."""
+
+    request: LifeRequest
+    material: MaterialLike
+    material_mark: str
+    source: str | None
+    path: Path | None
+
+    def job(self, file: InputFile | None, source: str | None) -> Job:
+        """Its mark covers all that its life and warnings depend on."""
+        given = {name: _marked(value) for name, value in self.request.given.items()}
+        parts = (version.VERSION, self.request.kind, given, self.material_mark, source)
+        return Job(_digest([*parts, _marked(file)]), self.request, self.material, source)
+
+
+class Planner:
+    """Each material, and each small file, is loaded once."""
+
+    def __init__(self, catalogue: Catalogue, folder: Path) -> None:
+        self.catalogue, self.folder = catalogue, folder
+        self._materials: dict[str, tuple[MaterialLike, str]] = {}
+        self._open = cache(_held)
+
+    def plan(self, kind: str, texts: Mapping[str, str]) -> Plan:
+        paths = self.paths(texts)
+        given = checked(
+            _model(kind), OPTIONS[kind], {n: t for n, t in texts.items() if n not in paths}
+        )
+        if "Y_table" in paths:
+            given["Y_table"] = self._open(paths.pop("Y_table"))
+        if len(paths) > 1:
+            raise FatigueError(f"Give one loading, not {' and '.join(paths)}.")
+        request = LifeRequest(kind, given)
+        source, path = next(iter(paths.items()), (None, None))
+        return Plan(request, *self._material(request), source, path)
+
+    def paths(self, texts: Mapping[str, str]) -> dict[str, Path]:
+        return {name: self._path(texts[name]) for name in FILES if name in texts}
+
+    def _path(self, text: str) -> Path:
+        path = self.folder / os.path.expanduser(text)
+        if not os.path.exists(path):
+            # The table may have been written on Windows.
+            path = self.folder / os.path.expanduser(text.replace("\\", "/"))
+        return Path(os.path.realpath(path.parent), path.name)
+
+    def _material(self, request: LifeRequest) -> tuple[MaterialLike, str]:
+        key = repr([request.given.get(name) for name in ("material", "set")])
+        if key not in self._materials:
+            keys, entered = request.given.get("material", ()), request.given.get("set", {})
+            material, sets = material_of(self.catalogue, keys, entered), []
+            if isinstance(material, Material):
+                material = material.detached()
+                # Every set, since a warning may speak of one that the life does not use.
+                sets = [(m.key, m.family, m.pinned, m.sets) for m in (material, *material.borrowed)]
+            self._materials[key] = material, _digest(to_plain(sets))
+        return self._materials[key]
+
+
+def open_file(path: Path, plans: Iterable[Plan], whole: bool) -> InputFile:
+    """A large binary history stays on the disk, unless it is needed `whole`."""
+    in_pieces = not whole and all(
+        plan.source in ("history", "loading") and not _takes_a_spectrum(plan.request.kind)
+        for plan in plans
+    )
+    return _held(open_history(path) if in_pieces else path)
+
+
+def _held(given: FileLike) -> InputFile:
+    if isinstance(given, LargeFile):
+        return given
+    file = open_input(given)
+    return HashedFile(file.name, file.data, file.packed)
+
+
+def kind_of_file(file: InputFile, kind: str, sheet: str | None, skip_rows: str | None) -> str:
+    """Whether a `loading` is a history, or else blocks or a PSD, by its headers."""
+    with suppress(FatigueError):
+        if format_of(file):
+            return "history"
+    vocabulary, fields = SPECTRA if _takes_a_spectrum(kind) else BLOCKS, set()
+    head = file.data[:HEAD_BYTES]
+    file = file if head.startswith(WORKBOOK_MARKS) else InputFile(file.name, head)
+    with suppress(FatigueError):
+        headers = find_layout(
+            grids_of(file, ReadOptions(sheet=sheet, skip_rows=skip_rows)), vocabulary, ()
+        ).headers
+        fields = {heading.field for heading in map(vocabulary.read, headers) if heading}
+    if _takes_a_spectrum(kind):
+        return "history" if "time" in fields else "psd"
+    has_sizes = any(word in field for field in fields for word in ("amplitude", "range", "max"))
+    return "blocks" if has_sizes and fields & COUNTS.keys() else "history"
+
+
+def _takes_a_spectrum(kind: str) -> bool:
+    return LIFE_KINDS[kind].loads is Spectrum
+
+
+@cache
+def _model(kind: str) -> Any:
+    return model_of(kind, OPTIONS[kind])
+
+
+def _marked(value: Any) -> Any:
+    return [value.name, value.sha256] if isinstance(value, InputFile) else value
+
+
+def _digest(plain: object) -> str:
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()

@@ -11,10 +11,9 @@ from typing import Any
 
 from fatiguedb.catalogue.database import CatalogueUnavailable
 from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.catalogue.jobs import results_of_jobs
-from fatiguedb.catalogue.predictions import add_prediction
-from fatiguedb.core.cores import usable_cores
+from fatiguedb.catalogue.predictions import add_prediction, results_of_jobs
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.processes import usable_cores
 from fatiguedb.core.progress import announce, track
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.results import Result
@@ -24,8 +23,17 @@ from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.lives import RunBatch
 from fatiguedb.workflows.batches.cells import JOBS, job_options
 from fatiguedb.workflows.batches.cluster import connected, on_cluster
-from fatiguedb.workflows.batches.jobs import Job, Lot, Outcome, explained, in_this_process
-from fatiguedb.workflows.batches.plans import Plan, Planner, kind_of_file, open_file
+from fatiguedb.workflows.batches.jobs import (
+    Job,
+    Lot,
+    Outcome,
+    Plan,
+    Planner,
+    explained,
+    in_this_process,
+    kind_of_file,
+    open_file,
+)
 from fatiguedb.workflows.batches.pool import in_processes
 from fitting.messages import Notice
 

@@ -46,7 +46,7 @@ class Repaired(Result):
     moved: Movement
     dry_run: bool
     warnings: tuple[Notice, ...]
-    _view = "report.views.repairs:repair_view"
+    _view = "report.views.estimates:repair_view"
 
     def _rows(self) -> object:
         return [

@@ -1,14 +1,16 @@
-"""Approve and withdraw sets, and tell their history."""
+"""The status of sets: the drafts that wait, approving and withdrawing, and their history."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sqlmodel import Session
+from sqlmodel import Session, col, func, select
 
 from fatiguedb.catalogue.events import give_status, history_of
 from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.catalogue.identity import acting_as
 from fatiguedb.catalogue.predictions import count_using
+from fatiguedb.catalogue.sets import set_id
+from fatiguedb.catalogue.tables import MaterialRow, SetRow
 from fatiguedb.core.audit import audit
 from fatiguedb.core.errors import FatigueError, Refused, some
 from fatiguedb.core.families import family_of
@@ -16,7 +18,7 @@ from fatiguedb.core.lineage import ancestors, approved_rivals, built_on, relativ
 from fatiguedb.core.plausibility import has_impossible_modulus
 from fatiguedb.core.records import Event, PropertySet
 from fatiguedb.core.results import Result
-from fatiguedb.spec.curation import Approval, ShowHistory, Withdrawal
+from fatiguedb.spec.curation import Approval, ListDrafts, ShowHistory, Withdrawal
 from fitting.messages import Notice
 
 
@@ -208,3 +210,63 @@ def _about_use(now: PropertySet, in_use: Sequence[PropertySet]) -> Iterator[Noti
     elif now.status == "withdrawn" and in_use[0].status == "draft":
         message = f"Lives now use the draft {in_use[0].id}. Approve it, or withdraw it too."
         yield Notice("draft-in-use", message)
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """`rivals` are the approved sets of its kind, and `against` is the nearest of them.
+
+    `supersedes` are those that its approval ends unasked. `predictions` used `against`, and
+    `own_predictions` the set itself.
+    """
+
+    set: PropertySet
+    against: PropertySet | None
+    rivals: tuple[str, ...]
+    supersedes: tuple[str, ...]
+    predictions: int
+    own_predictions: int
+
+
+@dataclass(frozen=True)
+class Drafts(Result):
+    drafts: tuple[Reviewed, ...]
+    total: int
+    offset: int
+
+
+def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
+    """The newest first."""
+    is_draft = SetRow.status == "draft"
+    query = select(MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow).where(is_draft)
+    with catalogue.reading() as session:
+        page = session.exec(
+            query.order_by(col(SetRow.id).desc()).limit(options.limit).offset(options.offset)
+        )
+        drafts = tuple(_reviewed(catalogue, session, set_id(*row)) for row in page.all())
+        return Drafts(
+            drafts, session.exec(select(func.count()).where(is_draft)).one(), options.offset
+        )
+
+
+def review(catalogue: Catalogue, id: str) -> Reviewed:
+    with catalogue.reading() as session:
+        return _reviewed(catalogue, session, id)
+
+
+def _reviewed(catalogue: Catalogue, session: Session, id: str) -> Reviewed:
+    material, chosen = catalogue.load_set(session, id)
+    rivals, earlier = approved_rivals(chosen, material.sets), ancestors(chosen, material.sets)
+    against = min(
+        rivals,
+        key=lambda each: (each not in earlier, each.conditions != chosen.conditions),
+        default=None,
+    )
+    return Reviewed(
+        chosen,
+        against,
+        tuple(each.id for each in rivals),
+        tuple(each.id for each in rivals if each in earlier),
+        count_using(session, against.id) if against else 0,
+        count_using(session, chosen.id),
+    )

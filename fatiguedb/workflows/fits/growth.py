@@ -24,12 +24,11 @@ from fatiguedb.spec.fits import FitCrackGrowth, RateOptions
 from fatiguedb.spec.option import options_of, stated_options
 from fatiguedb.spec.reading import ReadOptions, StatedConditions
 from fatiguedb.spec.wording import speaking_python
-from fatiguedb.workflows.fits.fitted import about_saved, about_unsaved, method_to_save
 from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
+from fatiguedb.workflows.fits.specimens import about_saved, about_unsaved, method_to_save
 from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.crack_constants import KIND, about_units
-from fatiguedb.workflows.lives.crack_shapes import with_factors
+from fatiguedb.workflows.lives.crack_constants import KIND, about_units, with_factors
 from fatiguedb.workflows.opening import Opener, open_catalogue
 from fitting.growth_fits import SAME_RATIO, GrowthFit, fit_growth, recommend_law
 from fitting.growth_laws import GROWTH_LAWS
@@ -83,7 +82,7 @@ class FittedGrowth(Result):
     columns: tuple[ColumnReading, ...]
     warnings: tuple[Notice, ...]
     read: GrowthTable | None = field(repr=False)
-    _view = "report.views.growth_fits:growth_fit_view"
+    _view = "report.views.fits:growth_fit_view"
 
     @speaking_python
     def save(

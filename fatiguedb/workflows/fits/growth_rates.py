@@ -17,7 +17,7 @@ from fatiguedb.life.crack_geometry import Geometry
 from fatiguedb.readers.cracks import GrowthTable
 from fatiguedb.spec.fits import RateOptions
 from fatiguedb.spec.option import refuse_stated
-from fatiguedb.workflows.lives.crack_shapes import geometry_of, millimetres, stress_per_unit
+from fatiguedb.workflows.lives.crack_constants import geometry_of, millimetres, stress_per_unit
 from fitting.arrays import Flags, Floats
 from fitting.messages import Notice
 

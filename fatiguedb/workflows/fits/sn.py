@@ -11,9 +11,10 @@ from fatiguedb.core.records import Specimen
 from fatiguedb.core.units import LOADS, parse_quantity
 from fatiguedb.spec.fits import FitSN, FitStaircase
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
-from fatiguedb.workflows.fits.fitted import Fitted, finish_fit
 from fatiguedb.workflows.fits.specimens import (
+    Fitted,
     choose_specimens,
+    finish_fit,
     load_specimens,
     pooling_of,
     with_labels,

@@ -11,10 +11,12 @@ from fatiguedb.core.records import Specimen
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
-from fatiguedb.workflows.fits.fitted import DesignPoint, Fitted, finish_fit
 from fatiguedb.workflows.fits.specimens import (
+    DesignPoint,
     Excluded,
+    Fitted,
     choose_specimens,
+    finish_fit,
     load_specimens,
     pooling_of,
     with_labels,

@@ -35,7 +35,7 @@ class Imported(Result):
     dry_run: bool = False
     columns: tuple[ColumnReading, ...]
     findings: tuple[Notice, ...]
-    _view = "report.views.imports:import_view"
+    _view = "report.views.checks:import_view"
 
     def _rows(self) -> object:
         return self.findings

@@ -9,8 +9,7 @@ import numpy as np
 from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.life.crack_geometry import Geometry, shape_named
-from fatiguedb.life.crack_growth import SOLVERS, CrackModel, GrowthCurve
-from fatiguedb.life.crack_rates import CycleRates
+from fatiguedb.life.crack_growth import SOLVERS, CrackModel, CycleRates, GrowthCurve
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import ConstantAmplitude, Loading
 from fatiguedb.life.miner import damage_of, life_of
@@ -31,15 +30,13 @@ from fatiguedb.workflows.lives.crack_checks import (
 from fatiguedb.workflows.lives.crack_constants import (
     about_mixing,
     about_units,
-    growth_constants,
-    tested,
-)
-from fatiguedb.workflows.lives.crack_shapes import (
     geometry_of,
+    growth_constants,
     length_of,
     millimetres,
     rounded_down,
     stress_per_unit,
+    tested,
     with_factors,
 )
 from fatiguedb.workflows.lives.curves import NOTHING_TO_CHECK

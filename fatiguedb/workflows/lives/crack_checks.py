@@ -12,7 +12,7 @@ from fatiguedb.life.crack_growth import CrackModel, GrowthCurve
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import ConstantAmplitude, Loading
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.crack_shapes import millimetres
+from fatiguedb.workflows.lives.crack_constants import millimetres
 from fitting.growth_fits import SAME_RATIO
 from fitting.messages import Notice
 

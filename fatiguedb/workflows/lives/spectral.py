@@ -25,8 +25,12 @@ from fatiguedb.workflows.lives.margins import wanted_cycles
 from fatiguedb.workflows.lives.part_curves import with_shear
 from fatiguedb.workflows.lives.predictions import SMALLEST_STRESS, common_fields, range_notices
 from fatiguedb.workflows.lives.reliability import Designed
-from fatiguedb.workflows.lives.spectral_checks import (
+from fatiguedb.workflows.lives.spectral_results import (
     PEAK_IN_RMS,
+    CountedLife,
+    Deciding,
+    SpectralMargins,
+    SpectralPrediction,
     about_count,
     about_method,
     about_static_line,
@@ -34,12 +38,6 @@ from fatiguedb.workflows.lives.spectral_checks import (
     rainflow_per_second,
     simulated_histories,
     spectral_margins,
-)
-from fatiguedb.workflows.lives.spectral_results import (
-    CountedLife,
-    Deciding,
-    SpectralMargins,
-    SpectralPrediction,
 )
 from fatiguedb.workflows.lives.stress import (
     USUAL_CYCLES,

@@ -21,7 +21,7 @@ from fatiguedb.spec.methods import StrainMethod, StrainOptions
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.curves import strain_curves
 from fatiguedb.workflows.lives.long_histories import summary_of_loops
-from fatiguedb.workflows.lives.notches import notch_factor
+from fatiguedb.workflows.lives.part_curves import notch_factor
 from fatiguedb.workflows.lives.predictions import (
     Prediction,
     common_fields,

@@ -10,7 +10,7 @@ from fatiguedb.life.miner import Life, life_of
 from fatiguedb.spec.methods import StrainMethod, StrainOptions, TotalOptions
 from fatiguedb.workflows.lives.constants import Constants, Provenance
 from fatiguedb.workflows.lives.crack import Crack, Growth, grow_crack, usual_for_crack
-from fatiguedb.workflows.lives.crack_shapes import with_factors
+from fatiguedb.workflows.lives.crack_constants import with_factors
 from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.strain import (
     StrainPrediction,
