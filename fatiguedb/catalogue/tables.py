@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 from sqlalchemy import (
@@ -19,8 +21,9 @@ from sqlmodel import Field, SQLModel
 
 from fatiguedb.core.properties import KINDS, ORIGINS, ROLES, STATUSES, VERDICTS
 
-# The newest migration. Knowing it here spares each command the import of Alembic.
-SCHEMA_REVISION = "0001"
+versions = import_module("fatiguedb.migrations.versions")
+# The newest migration, by the names of their files. That spares each command the import of Alembic.
+SCHEMA_REVISION = max(each.name[:4] for each in iter_modules(versions.__path__))
 
 # Named constraints can be altered by a migration, on SQLite too.
 METADATA = MetaData(

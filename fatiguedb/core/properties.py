@@ -151,6 +151,11 @@ def quantity_of_curve(kind: str, values: Collection[str]) -> str:
     return "moment" if LOAD_COEFFICIENTS["moment"] in values else SET_KINDS[kind].quantity
 
 
+def amplitude_name(kind: str, values: Collection[str]) -> str:
+    """What a plot or a table calls those amplitudes: the name of their life, or moments."""
+    return "moment" if quantity_of_curve(kind, values) == "moment" else SET_KINDS[kind].life
+
+
 def property_named(text: str, place: str) -> str:
     """The table's name for a property that a user typed, in any letter case."""
     names = {name.casefold(): name for name in PROPERTIES}

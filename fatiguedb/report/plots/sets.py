@@ -10,9 +10,8 @@ from matplotlib.axes import Axes
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.lookup import look_up
-from fatiguedb.core.properties import SET_KINDS, quantity_of_curve
+from fatiguedb.core.properties import SET_KINDS, amplitude_name, quantity_of_curve
 from fatiguedb.core.records import PropertySet
-from fatiguedb.core.units import QUANTITIES
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
@@ -73,15 +72,18 @@ def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -
 
 
 def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
-    """The curves that lives would use, on a plot for each quantity."""
-    curves: dict[str, dict[str, SNCurve]] = {quantity: {} for quantity in QUANTITIES}
+    """The curves that lives would use, on a plot for each kind of amplitude."""
+    curves: dict[tuple[str, str], dict[str, SNCurve]] = {}
     for each in (each for each in sets if SET_KINDS[each.kind].curve):
         with suppress(FatigueError):
             curve = look_up(SET_KINDS[each.kind].curve)(Constants.of_set(each))
             # A fatigue limit alone has no line to draw.
             if isinstance(curve, SNCurve) and curve.slope < 0:
-                curves[quantity_of_curve(each.kind, each.values)][each.id] = curve
-    return [partial(sn_curves, c, quantity, display) for quantity, c in curves.items() if c]
+                about = (each.kind, each.values)
+                curves.setdefault((amplitude_name(*about), quantity_of_curve(*about)), {})[
+                    each.id
+                ] = curve
+    return [partial(sn_curves, lines, *amplitudes, display) for amplitudes, lines in curves.items()]
 
 
 @dataclass(frozen=True)

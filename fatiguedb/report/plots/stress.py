@@ -22,7 +22,7 @@ MOST_POINTS = 1500
 def prediction_panels(prediction: StressPrediction, display: Display) -> list[Panel]:
     loading, cycles, quantity = prediction.applied, prediction.cycles, prediction.quantity
     panels: list[Panel] = [partial(_on_curve, prediction, display)]
-    if quantity == "stress":
+    if "mean_stress" in prediction.options:
         panels.append(partial(_haigh, prediction, display))
     if not isinstance(loading, ConstantAmplitude):
         ranges, label = display.convert(cycles.range, quantity), display.labelled("Range", quantity)
@@ -39,14 +39,14 @@ def prediction_panels(prediction: StressPrediction, display: Display) -> list[Pa
     return panels
 
 
-def sn_curves(curves: Mapping[str, SNCurve], quantity: str, display: Display, axes: Axes) -> None:
+def sn_curves(
+    curves: Mapping[str, SNCurve], name: str, quantity: str, display: Display, axes: Axes
+) -> None:
     cycles = np.geomspace(*USUAL_SPAN, 400)
-    for name, curve in curves.items():
-        axes.plot(
-            cycles, display.convert(curve.amplitude(cycles), quantity), linewidth=2, label=name
-        )
-    label = display.labelled(f"{quantity.capitalize()} amplitude", quantity)
-    finish(axes, f"{quantity.capitalize()}-life curve", "Cycles, N", label, "xy")
+    for id, curve in curves.items():
+        axes.plot(cycles, display.convert(curve.amplitude(cycles), quantity), linewidth=2, label=id)
+    label = display.labelled(f"{name.capitalize()} amplitude", quantity)
+    finish(axes, f"{name.capitalize()}-life curve", "Cycles, N", label, "xy")
 
 
 def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> None:
@@ -56,7 +56,7 @@ def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> Non
     lives = np.geomspace(shortest, min(max(3 * (life or 0), USUAL_SPAN[1]), 1e30), 400)
     curve = display.convert(prediction.model.curve.amplitude(lives), quantity)
     axes.plot(lives, curve, linewidth=2, label="median curve")
-    title = f"{quantity.capitalize()}-life curve"
+    title = f"{(quantity if quantity == 'moment' else prediction.kind).capitalize()}-life curve"
     if not isinstance(prediction.applied, ConstantAmplitude):
         title = f"Cumulative spectrum over the {title.lower()}"
         total, sizes = histories.spectrum_steps(equivalent, cycles.count)

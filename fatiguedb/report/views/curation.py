@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from fatiguedb.core.properties import amplitude_name
 from fatiguedb.core.records import Event
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import (
@@ -104,7 +105,8 @@ def _lives(compared: Compared, display: Display) -> Iterator[Block]:
         )
         for at in compared.lives
     ]
-    amplitude = display.labelled(f"{compared.quantity.capitalize()} amplitude", compared.quantity)
+    name = amplitude_name(compared.sets[0].kind, compared.sets[0].values)
+    amplitude = display.labelled(f"{name.capitalize()} amplitude", compared.quantity)
     yield Heading("Cycles to failure, on each set's own curve")
     yield Table((amplitude, *(each.id for each in compared.sets), "Ratio"), rows, "")
 

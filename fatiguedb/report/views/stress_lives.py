@@ -16,7 +16,7 @@ def stress_view(prediction: StressPrediction, display: Display) -> Document:
         isinstance(prediction.applied, ConstantAmplitude),
         {"range": quantity, "mean": quantity},
     )
-    if quantity == "stress":
+    if "mean_stress" in prediction.options:
         columns["equivalent_amplitude"] = quantity
         facts["Mean-stress rule"] = prediction.options["mean_stress"]
         if is_constant:

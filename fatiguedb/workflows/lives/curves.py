@@ -41,7 +41,7 @@ def sn_curve(constants: Constants) -> SNCurve:
     if not is_entered and any(constants.has(name, kind) for name in RANDOM_LIMIT):
         return _random_limit(constants, kind)
     names = _line_names(constants, kind)
-    curve = _line(constants, names, kind) if names else SNCurve("basquin", math.nan, math.nan)
+    curve = line_of(constants, names, kind) if names else SNCurve("basquin", math.nan, math.nan)
     if any(constants.has(name, kind) for name in KNEE):
         knee, exponent = constants.require(KNEE, "A second slope", kind).values()
         if not (knee > 1 and -1 < exponent < 0 and curve.amplitude(knee) > 0):
@@ -82,10 +82,11 @@ def load_quantity(constants: Constants, _: object = None) -> str:
 
 
 def load_curve(constants: Constants) -> SNCurve:
-    return _line(constants, (LOAD_COEFFICIENTS[load_quantity(constants)], "load_B"), "load-life")
+    return line_of(constants, (LOAD_COEFFICIENTS[load_quantity(constants)], "load_B"), "load-life")
 
 
-def _line(constants: Constants, names: tuple[str, str], kind: str) -> SNCurve:
+def line_of(constants: Constants, names: tuple[str, str], kind: str) -> SNCurve:
+    """The line through a coefficient and an exponent of a kind of set: as a rule, Basquin's."""
     form = LINES.get(names, "basquin")
     intercept, slope = constants.require(names, f"This {kind} curve", kind).values()
     if not (intercept > 0 > slope and (form != "basquin" or slope > -1)):

@@ -1,8 +1,9 @@
 """Predict a life by the local strain method."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from fatiguedb.core.errors import FatigueError, Refused, choose
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.core.results import Columns, to_plain
-from fatiguedb.core.units import parse_quantity
+from fatiguedb.core.units import internal_unit, parse_quantity
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, Loading
 from fatiguedb.life.local_strain import DamagedLoops, StrainModel, sensitivities
 from fatiguedb.life.loops import AnyPath, Path, path_of
@@ -18,6 +19,7 @@ from fatiguedb.life.miner import Life, life_of, require_allowed_sum
 from fatiguedb.life.notch_rules import NOTCH_RULES, Calibration
 from fatiguedb.life.strain_damage import STRAIN_RULES
 from fatiguedb.spec.methods import StrainMethod, StrainOptions
+from fatiguedb.spec.option import options_of
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.curves import strain_curves
 from fatiguedb.workflows.lives.long_histories import summary_of_loops
@@ -298,7 +300,9 @@ def quantity_of_loading(settings: StrainOptions, loading: Loading) -> str:
 def _model(
     settings: StrainOptions, curves: StrainCurves, quantity: str, constants: Constants
 ) -> StrainModel:
-    model = StrainModel(curves, rule=settings.mean_stress or "none", notch_rule=settings.notch_rule)
+    model = StrainModel(
+        curves, rule=settings.mean_stress or "none", **_namesakes(settings, constants)
+    )
     kf = notch_factor(settings, constants)
     if (quantity == "load") != (settings.calibration is not None):
         raise FatigueError(
@@ -316,6 +320,18 @@ def _model(
             "them out, or give the nominal stress."
         )
     return replace(model, calibration=_calibration(settings, constants))
+
+
+def _namesakes(settings: StrainOptions, constants: Constants) -> dict[str, Any]:
+    """The options that the model has as fields of the same name. A quantity goes on record."""
+    names, found = {each.name for each in fields(StrainModel)} - {"kf", "calibration"}, {}
+    for option in options_of(StrainOptions).values():
+        if option.name in names and (value := getattr(settings, option.name)) is not None:
+            if option.unit:
+                size = parse_quantity(value, option.unit, option.flag)
+                value = constants.enter(option.name, size, internal_unit(option.unit).name)
+            found[option.name] = value
+    return found
 
 
 def _calibration(settings: StrainOptions, constants: Constants) -> Calibration | None:
