@@ -7,9 +7,11 @@ from inspect import Parameter, Signature
 from textwrap import TextWrapper
 from typing import Any
 
-from fatiguedb.core.errors import choose, did_you_mean
+from fatiguedb.core.errors import FatigueError, choose, did_you_mean
 from fatiguedb.core.lookup import look_up
-from fatiguedb.readers.frames import as_input, is_table
+from fatiguedb.core.records import PropertySet
+from fatiguedb.core.results import Result
+from fatiguedb.readers.frames import as_input, has_unclear_places, is_table
 from fatiguedb.spec.loadings import NodeOptions
 from fatiguedb.spec.operation import Operation, operations
 from fatiguedb.spec.option import Option, Takes, build, options_of
@@ -30,6 +32,8 @@ TYPES: dict[Takes | None, str] = {
     "files": "TableLike | Sequence[TableLike]",
     "output": "str | PathLike[str]",
 }
+# The first release let these take `runout_at`, to no effect.
+IGNORE_RUNOUTS = ("check", "import_properties", "reduce_records", "run_batch")
 ENTRY = TextWrapper(92, "    ", "        ", break_on_hyphens=False)
 CATALOGUE = "From `open_catalogue`. Else a material's own; else, if one is needed, the usual one."
 
@@ -107,9 +111,12 @@ class Function:
         options = self.options(operation)
         with errors_in_python_words(options_of(operation.options)):
             values = build(operation.options, self._by_public_name(given, options))
-            if operation.catalogue == "sometimes" and catalogue is None:
+            if operation.catalogue != "sometimes":
+                return operation.perform(values, lambda: catalogue)
+            if catalogue is None:
                 return operation.perform(values, cache(look_up("workflows.opening:open_catalogue")))
-            return operation.perform(values, lambda: catalogue)
+            # A fit remembers it, for saving later.
+            return replace(operation.perform(values, lambda: catalogue), catalogue=catalogue)
 
     def _require_catalogue(self, catalogue: object) -> None:
         is_needed = catalogue is not None or "catalogue" in self.positional
@@ -133,6 +140,8 @@ class Function:
         named |= {each.python: each for each in options.values()}
         found = {}
         for name, value in given.items():
+            if name == "runout_at" and self.name in IGNORE_RUNOUTS:
+                continue
             if not (option := named.get(name)):
                 hint = did_you_mean(name, (each.python for each in options.values()))
                 raise TypeError(f"{self.name}() got an unexpected keyword argument {name!r}.{hint}")
@@ -143,7 +152,22 @@ class Function:
         for option in options.values():
             if option.is_required and option.public not in found:
                 raise TypeError(f"{self.name}() is missing the argument {option.python!r}.")
+        if any(map(has_unclear_places, given.values())):
+            _require_named_columns(found, options)
         return found
+
+
+def _require_named_columns(found: dict[str, Any], options: dict[str, Option]) -> None:
+    for name in ("column", "node_column", "ignore", "keep", "map", "column_unit", "where"):
+        value = found.get(name, ())
+        named = (
+            value.values() if name == "map" and value else [value] if type(value) is str else value
+        )
+        if number := next((each for each in named if str(each).isdecimal()), None):
+            raise FatigueError(
+                f"{options[name].flag}: in this DataFrame, {number} could be a label or a place. "
+                "Give its columns names, and use one of those."
+            )
 
 
 def parameter_of(option: Option) -> Parameter:
@@ -167,6 +191,12 @@ def _keyword(name: str, kind: str, default: Any) -> Parameter:
 
 
 def _value(option: Option, given: Any) -> Any:
+    if hasattr(given, "total_seconds"):
+        return f"{given.total_seconds()}s"
+    # A material, a set, a series or a life of the catalogue stands for its key or its ID.
+    if isinstance(given, Result | PropertySet) and "MaterialLike" not in option.python_type:
+        ids = (getattr(given, name, None) for name in ("saved", "id", "pinned", "key"))
+        given = next(filter(None, ids), given)
     if option.takes == "files":
         tables = [*given] if isinstance(given, list | tuple) or _is_lazy(given) else [given]
         return [as_input(each, f"table {n}") for n, each in enumerate(tables, start=1)]

@@ -5,6 +5,7 @@ import inspect
 import io
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 
@@ -211,7 +212,7 @@ def test_a_type_checker_sees_the_options(root, tmp_path):
         "import fatiguedb as fdb\n"
         "life = fdb.strain_life('man-ten', fdb.ConstantAmplitude('30ksi'), kf=2, store=False)\n"
         "life.plot().savefig('life.png')\n"
-        "fdb.fit('sn', 'tests.csv', at=[150]).save('bar')\n"
+        "fdb.stress_life(fdb.fit('sn', 'tests.csv', at=[150]).save('bar'), amplitude=9)\n"
         "fdb.strain_life('man-ten', kff=2)\n"
         "life.safety\n"
     )
@@ -239,3 +240,51 @@ def test_the_example_notebook_runs_and_shows_its_plots(root, tmp_path, monkeypat
     shown = [each["data"] for each in outputs if "data" in each]
     assert sum("image/png" in each for each in shown) == 3
     assert shown[-1]["text/plain"] == "True"
+
+
+def test_a_label_that_is_a_number_is_neither_a_sample_nor_a_place():
+    for name in (600, 600.5):
+        life = fdb.stress_life(CURVE, history=pd.Series(SWING, name=name), scale="1ksi").life
+        assert life.repeats == pytest.approx(SWING_LIFE)
+    with pytest.raises(fdb.FatigueError, match="header=None"):
+        fdb.stress_life(CURVE, history=pd.Series(SWING, name="600"))
+    for frame in (pd.DataFrame(np.c_[SWING, SWING, SWING]), TESTS.set_index("Specimen")):
+        with pytest.raises(fdb.FatigueError, match="`column`: in this DataFrame, 2 could be"):
+            fdb.stress_life(CURVE, history=frame, column=2)
+
+
+def test_a_life_from_a_fit_knows_the_lives_tested_and_where_it_was_saved(catalogue, tmp_path):
+    def warned(material):
+        return codes(fdb.stress_life(material, amplitude=200).to_dict()["warnings"])
+
+    other = fdb.open_catalogue(shutil.copy(catalogue.path, tmp_path / "other.sqlite"))
+    fitted = fdb.fit("sn", TESTS, catalogue=other)
+    assert "outside-tested-range" in warned(fitted)
+    saved = fitted.save("bar")
+    assert {"outside-tested-range", "draft"} <= set(warned(saved))
+    assert fdb.trace(other, "P1").sets[0].id == saved.saved
+    assert fdb.list_materials(catalogue, "bar", kind="stress-life").total == 0
+    assert pickle.loads(pickle.dumps(saved)).saved == saved.saved
+
+
+def test_labels_of_other_bare_numbers_are_warned_of():
+    lives = [
+        fdb.node_lives(CURVE, fdb.ConstantAmplitude(7), pd.Series({1: 40}, name="Stress (ksi)")),
+        fdb.spectral_life(CURVE, fdb.PSD([99, 101], pd.Series([9, 9], name="PSD (ksi^2/Hz)"))),
+        fdb.stress_life(CURVE, fdb.Blocks(pd.Series([200], name="Range (MPa)"), [1])),
+    ]
+    assert all("label-not-read" in codes(each.to_dict()["warnings"]) for each in lives)
+
+
+def test_values_as_a_notebook_has_them(catalogue):
+    assert fdb.stress_life("man-ten", amplitude=250, store="False").id is None
+    life = fdb.stress_life(CURVE, history=SWING, scale="1ksi", duration=pd.Timedelta("1h")).life
+    assert life.seconds == pytest.approx(3600 * SWING_LIFE)
+    steel = catalogue.material("sae-1137")
+    assert fdb.fit("strain-life", steel.series[0], method="separate").subject == "sae-1137/tests/1"
+    assert fdb.history(catalogue, catalogue.material("man-ten")).subject == "man-ten"
+    assert fdb.check(catalogue, "man-ten", runout_at=1e7).passed
+    jobs = pd.DataFrame({"material": "man-ten", "strain_amplitude": "1%", "method": [1, np.nan]})
+    assert not fdb.run_batch(catalogue, jobs, workers=1).failed
+    with pytest.raises(TypeError, match="Give breakpoints as text"):
+        fdb.spectral_life(CURVE, breakpoints=[(10, 100), (20, 200)])

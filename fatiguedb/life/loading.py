@@ -67,16 +67,8 @@ class Loading:
         self._read_as(self.quantity or "stress", *names)
 
     def _heed_label(self, numbers: object) -> None:
-        """A column of pandas is taken as its bare numbers, whatever unit its label states."""
-        for label in map(str, getattr(numbers, "columns", [getattr(numbers, "name", "")])):
-            written = re.split(r"[(\[_ ]", label.rstrip(")] "))[-1]
-            quantity = quantity_of_unit(written) if written != label else None
-            if quantity and require_unit(written, quantity, label).factor != 1:
-                message = (
-                    f"The numbers labelled {label!r} were not converted from {written}. Unless you "
-                    "did that, give their table as --history or --blocks, which read the unit."
-                )
-                object.__setattr__(self, "doubts", (Notice("label-not-read", message),))
+        if doubts := label_doubts(numbers):
+            object.__setattr__(self, "doubts", doubts)
 
     def _read_as(self, dimension: str, *names: str) -> None:
         for name in names:
@@ -283,6 +275,21 @@ class History(Loading):
 
     def input_file(self) -> InputFile | None:
         return super().input_file() or _as_file(self.signal)
+
+
+def label_doubts(numbers: object) -> tuple[Notice, ...]:
+    """Warn that a column of pandas is taken as its bare numbers, whatever its label states."""
+    for label in map(str, getattr(numbers, "columns", [getattr(numbers, "name", "")])):
+        written = re.split(r"[(\[_ ]", re.sub(r"[)²^2]*/Hz", "", label).rstrip(")] "))[-1]
+        quantity = quantity_of_unit(written) if written != label else None
+        is_converted = quantity and require_unit(written, quantity, label).factor != 1
+        if is_converted or re.search(r"(?i)(?<![a-z])range", label):
+            message = (
+                f"The numbers labelled {label!r} were taken as they are, and not by that label. "
+                "Unless you converted them, give them as a table, whose headers are read."
+            )
+            return (Notice("label-not-read", message),)
+    return ()
 
 
 def _texts_in(given: object) -> list[str]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import InputFile
+from fatiguedb.readers.numbers import is_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,10 +35,18 @@ def _csv(frame: "pd.DataFrame") -> bytes:
     """Any index but plain row numbers becomes the first columns: times, frequencies or labels."""
     if frame.empty:
         raise FatigueError("The DataFrame is empty. Check the filter that made it.")
-    has_headers = frame.columns.dtype.kind not in "iu"
+    if numbers := [each for each in frame.columns if isinstance(each, str) and is_number(each)]:
+        raise FatigueError(
+            f"The DataFrame has a column labelled {numbers[0]!r}, which may be its first row of "
+            "data. Read its file with header=None, or give the column a name."
+        )
     if frame.index.dtype.kind in "Mm":
         frame = frame.rename_axis(frame.index.name or "time")
-    if frame.index.dtype.kind not in "iu" or frame.index.name is not None:
+    has_headers = any(isinstance(each, str | tuple) for each in (*frame.columns, frame.index.name))
+    # A label that is a number must not be read as one. Whole numbers stay so beside a NaN.
+    frame = frame.rename(columns=lambda each: each if isinstance(each, str) else f"column {each}")
+    frame = frame.convert_dtypes(convert_string=False, convert_floating=False)
+    if _has_own_index(frame):
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
     for column, kind in frame.dtypes.items():
@@ -54,6 +63,17 @@ def _csv(frame: "pd.DataFrame") -> bytes:
         na_rep="NaN" if len(frame.columns) == 1 else "",
     )
     return text.encode(errors="replace")
+
+
+def _has_own_index(frame: "pd.DataFrame") -> bool:
+    return frame.index.dtype.kind not in "iu" or frame.index.name is not None
+
+
+def has_unclear_places(given: Any) -> bool:
+    """Whether "column 2" of a DataFrame could be a label, or a place with or without the index."""
+    if not (is_table(given) and hasattr(given, "columns")):
+        return False
+    return _has_own_index(given) or not all(isinstance(e, str | tuple) for e in given.columns)
 
 
 def _array_file(given: Any) -> InputFile:

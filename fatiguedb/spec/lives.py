@@ -53,7 +53,8 @@ class LifeOptions:
     kind: ClassVar[LifeKind]
     material: Sequence[Any] = option((),
         "A material's key, or a set's ID. A further one lends the sets that the first lacks.",
-        metavar="KEY", python_type="MaterialLike | str | Sequence[str]", common=True,
+        metavar="KEY", python_type="MaterialLike | FitResult | str | Sequence[str]",
+        common=True,
         headers="materials, material name, material key, material id, property set")
     values: Mapping[str, Quantity] = option({}, "Supply or override a property, as uts=600.",
         "Supply or override properties", public="set", common=True)
@@ -116,7 +117,7 @@ class StrainLife(LifeOptions):
     places: NodeOptions
     versus: Sequence[Any] = option((), "Another material or set to put under the same loading.",
         metavar="KEY", topic=Topic.MATERIAL, lacks=ONE_LIFE,
-        python_type="MaterialLike | str | Sequence[MaterialLike | str]")
+        python_type="MaterialLike | FitResult | str | Sequence[MaterialLike | FitResult | str]")
 
 
 @life_kind("stress", "Stress-life", "workflows.lives.stress:stress_life",

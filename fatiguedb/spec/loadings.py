@@ -30,7 +30,7 @@ class Channel:
     scale: str | None = option(None, "A bare factor on the file; or, as 2.5MPa, each of its units.",
         metavar="FACTOR", headers="scale factor", common=True)
     peak: str | None = option(None, "Scale the file to this largest magnitude, as 400MPa.",
-        "Scale to this peak", unit="loading")
+        "Scale to this peak", unit="loading", common=True)
     reading: ReadOptions = ReadOptions()
     cut: Cut = Cut()
 
@@ -70,9 +70,9 @@ class Loads(Cycle):
     blocks: FileLike | None = option(None, "A table of blocks, or a duty cycle.",
         headers="blocks file, block file", common=True)
     gate: str | None = GATE
-    residue: str = option("repeat", "How what stays open is counted. Local strain must repeat.",
+    residue: str = option("repeat", "How the cycles that stay open are counted.",
         choices=RESIDUE_NAMES)
-    counting: str = option("rainflow", "How cycles are counted. Local strain takes only rainflow.",
+    counting: str = option("rainflow", "How cycles are counted.",
         choices=COUNTING_NAMES)
     duration: Quantity | None = DURATION
     channel: Channel = Channel()
@@ -95,7 +95,7 @@ class StressLoads(Loads):
 class GivenSpectrum:
     """A PSD, from a file or as it was typed."""
 
-    psd: FileLike | None = option(None, "Frequencies, and a column for each PSD.", "PSD",
+    psd: FileLike | None = option(None, "Frequencies, and each PSD in stress²/Hz.", "PSD",
         headers="psd file", kept=False, common=True)
     log_log: bool = option(False, "The PSD's rows are breakpoints, on log-log axes.", "Log-log")
     breakpoints: str | None = option(None, "Or type Hz:MPa²/Hz, as 20:1,80:4,350:4,2000:0.7.",

@@ -71,7 +71,7 @@ class PartCurve:
 
 @options(Topic.METHOD)
 class StressOptions(PartCurve, MinerOptions, Notch):
-    mean_stress: str = option("goodman", "The mean-stress rule.", "Mean-stress rule",
+    mean_stress: str = option("goodman", "How a mean stress changes the life.", "Mean-stress rule",
         choices="life.mean_stress:MEAN_STRESS_RULES",
         headers="mean stress rule, mean stress correction", common=True)
     below_limit: str = option("ignore", "What cycles below the fatigue limit do.",
@@ -140,7 +140,7 @@ class GrowthOptions(ShapeOptions):
     af: Quantity | None = option(None, "Stop at this length, if nothing fails first.",
         "Final length", unit="length", common=True)
     law: str | None = option(None, "The growth law. Else that of the constants.", "Growth law",
-        choices=LAW_NAMES)
+        choices=LAW_NAMES, common=True)
     solver: str = option("auto", "How the growth is worked out.",
         choices="life.crack_growth:SOLVERS")
 

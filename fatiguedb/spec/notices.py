@@ -40,7 +40,7 @@ NOTICES = {
         "unread-column": "A column that may change the result was not read.",
     },
     "Histories": {
-        "label-not-read": "A pandas column was given as bare numbers, but its label has a unit.",
+        "label-not-read": "A pandas column was given as bare numbers, so its label was not read.",
         "sample-count": "The first value was counted as load, but may be the number of samples.",
         "channels-in-rows": "Each row of an array, not each column, was read as a channel.",
         "file-not-closed": "The TDMS file was never closed, so the recording may be cut short.",

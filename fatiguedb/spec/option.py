@@ -122,12 +122,16 @@ class Option(NamedTuple):
             case "numbers" if isinstance(given, str):
                 texts = given.split(",") if given else ()
                 return [parse_quantity(each, "fraction", self.flag) for each in texts]
-            case "numbers" | "texts" | "files":
+            case "numbers" | "texts" | "files" if not (is_text and isinstance(given, dict)):
                 return [str(each) if is_text else each for each in _listed(given)]
             case "words":
                 return " ".join(map(str, _listed(given)))
             case "number" if isinstance(given, str):
                 return parse_quantity(given, "number", self.flag)
+            case "flag" if isinstance(given, str):
+                return given.strip().casefold() not in ("", "0", "no", "false", "off")
+            case "text" | "texts" if is_text and isinstance(given, list | tuple | dict):
+                raise TypeError(f"Give {self.python} as text. {self.help}")
             case "output":
                 return Path(given)
         return str(given) if is_text else given

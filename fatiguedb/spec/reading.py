@@ -94,7 +94,7 @@ class SpecimenReading(ReadOptions):
 @options(Topic.TESTS)
 class StatedConditions:
     # fmt: off
-    temperature: Quantity | None = option(None, "The tests' temperature, as 850 or 1562F.",
+    temperature: Quantity | None = option(None, "The tests' temperature: °C, or as 1562F.",
         unit="temperature")
     stress_ratio: Quantity | None = option(None, "The tests' minimum over maximum stress.",
         "Stress ratio, R", unit="number", metavar="R", common=True)

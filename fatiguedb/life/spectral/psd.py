@@ -60,6 +60,7 @@ class PSD(Loading):
         if self.quantity not in (None, "stress"):
             raise FatigueError(f"A PSD must be that of a stress, not of a {self.quantity}.")
         object.__setattr__(self, "quantity", "stress")
+        self._heed_label(self.densities)
         self._read_as("stress", "mean")
         self._read_as("time", "duration")
         object.__setattr__(self, "frequencies", _numbers(self.frequencies).astype(float))

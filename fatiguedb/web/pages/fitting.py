@@ -217,6 +217,7 @@ def _page(request: Request, fitting: Fitting) -> Response:
     form, name = fitting.form, fitting.kind if fitting.kind in FIT_KINDS else "strain-life"
     kind, fields = FIT_KINDS[name], _fields(form, name)
     fields |= {each.name: each for each in _strays(form, name) if each.name not in fields}
+    fields["file"] = fields["file"]._replace(hint="CSV, text or Excel")
     own = {each: fields.pop(each, None) for each in OWN_FIELDS}
     common = [name for name, each in fields.items() if each.is_common]
     shown = [fields.pop(each) for each in (common if fitting.kind in FIT_KINDS else ["E"])]

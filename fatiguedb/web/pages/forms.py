@@ -72,7 +72,7 @@ class Form:
         kind = option.takes if option.takes in ("flag", "file") else "choice" if choices else "text"
         hint = option.description if option.is_open else option.help
         if option.takes in REPEATABLE and option.takes != "numbers":
-            hint += f" Write {option.metavar or 'NAME=VALUE'}; …"
+            hint += " Put ; between several."
         default = str(option.default) if type(option.default) in (str, int, float) else ""
         kept = ""
         if kind == "file":

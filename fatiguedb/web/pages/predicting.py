@@ -15,6 +15,7 @@ from fatiguedb.report.document import Document, Warnings
 from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.lineage import trace_view
 from fatiguedb.spec.lives import LIFE_KINDS, RerunPrediction
+from fatiguedb.spec.option import Topic
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform
 from fatiguedb.web.pages.forms import Form, posted, prefilled
@@ -26,6 +27,11 @@ from fatiguedb.workflows.materials import material_names
 from fitting.messages import Notice
 
 ROUTES: list[Route] = []
+# The common options of these topics are too few for a box each.
+LEGENDS: dict[str, str] = {
+    **dict.fromkeys((Topic.SERVICE, Topic.CHANNEL), "Or a file"),
+    **dict.fromkeys((Topic.NOTCH, Topic.RELIABILITY), Topic.METHOD),
+}
 TRACE = API_ROUTES["GET /trace/{id}"]
 
 
@@ -65,7 +71,7 @@ async def _form_page(request: Request, form: Form, problem: Problem | None = Non
     kind = _kind_of(form)
     fields, groups = form.fields(_operation(kind)).values(), defaultdict(list)
     for each in (each for each in fields if each.is_common):
-        groups[each.topic].append(each)
+        groups[LEGENDS.get(each.topic, each.topic)].append(each)
     names = await perform(request, "thread", material_names, 4 * limits.LARGEST_PAGE)
     context: dict[str, Any] = {"kind": kind, "kinds": LIFE_KINDS, "groups": groups}
     context["others"] = [each for each in fields if not each.is_common]

@@ -15,7 +15,7 @@ from fatiguedb.core.audit import audit
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.properties import parse_properties
 from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source
-from fatiguedb.core.results import Columns, Result, to_plain
+from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.core.version import VERSION
 from fatiguedb.readers.cracks import GrowthTable, read_growth
@@ -23,13 +23,12 @@ from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.fits import FitCrackGrowth, RateOptions
 from fatiguedb.spec.option import options_of, stated_options
 from fatiguedb.spec.reading import ReadOptions, StatedConditions
-from fatiguedb.spec.wording import speaking_python
 from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
-from fatiguedb.workflows.fits.specimens import about_saved, about_unsaved, method_to_save
+from fatiguedb.workflows.fits.specimens import FitResult, about_saved, about_unsaved, method_to_save
 from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.crack_constants import KIND, about_units, with_factors
-from fatiguedb.workflows.opening import Opener, open_catalogue
+from fatiguedb.workflows.opening import Opener
 from fitting.growth_fits import SAME_RATIO, GrowthFit, fit_growth, recommend_law
 from fitting.growth_laws import GROWTH_LAWS
 from fitting.messages import FitError, Notice
@@ -64,15 +63,12 @@ class SpecimenFit:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FittedGrowth(Result):
+class FittedGrowth(FitResult):
     """`left_out` counts the rates that were not fitted, by reason."""
 
     kind: str = KIND
     subject: str
     fits: dict[str, GrowthFit]
-    recommended: str | None
-    reason: str
-    saved: str | None = None
     options: dict[str, Any]
     yield_strength: float | None
     specimens: tuple[SpecimenFit, ...]
@@ -84,24 +80,11 @@ class FittedGrowth(Result):
     read: GrowthTable | None = field(repr=False)
     _view = "report.views.fits:growth_fit_view"
 
-    @speaking_python
-    def save(
-        self, material: str, *, catalogue: Catalogue | None = None, source: str | None = None
-    ) -> "FittedGrowth":
-        """Store the recommended law as a draft, with its rates. Its ID is then `saved`."""
+    def _saved_in(self, catalogue: Catalogue, key: str | None, source: str | None) -> Any:
+        if not key:
+            raise FatigueError("Give the material to save under: a known key, or a new one.")
         cited = replace(self.source, citation=source or self.source.citation)
-        return _saved(catalogue or open_catalogue(), replace(self, source=cited), material)
-
-    def _as_material(self) -> GrowthFit:
-        if self.recommended is None:
-            raise FatigueError(f"This gives no life. {self.reason}")
-        return self.fits[self.recommended]
-
-    def _rows(self) -> object:
-        return [{"method": n, "valid": fit.valid, **fit.values} for n, fit in self.fits.items()]
-
-    def _is_success(self) -> bool:
-        return self.recommended is not None
+        return _saved(catalogue, replace(self, source=cited), key)
 
     def _whole_table(self) -> Columns | Iterable[Columns]:
         return self.rates
@@ -275,7 +258,7 @@ def _saved(catalogue: Catalogue, fitted: FittedGrowth, key: str) -> FittedGrowth
     saved = set_id(material.key, row.kind, row.number)
     notices += about_saved(saved, is_new)
     earlier = (each for each in fitted.warnings if each.code != "not-saved")
-    return replace(fitted, saved=saved, warnings=(*earlier, *notices))
+    return replace(fitted, saved=saved, catalogue=catalogue, warnings=(*earlier, *notices))
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.identity import split_id
@@ -30,6 +30,7 @@ from fatiguedb.spec.wording import speaking_python
 from fatiguedb.workflows.curation.checking import is_file
 from fatiguedb.workflows.imports.rows import with_verdict
 from fatiguedb.workflows.imports.series import described, material_for_tests, require_key_to_save
+from fatiguedb.workflows.lives.constants import KeptFit
 from fatiguedb.workflows.opening import Opener, open_catalogue
 from fitting.diagnostics import Diagnostics, Pooling, compare_series
 from fitting.messages import Notice
@@ -201,15 +202,62 @@ class DesignPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fitted(Result, Generic[AnyFit]):
+class FitResult(Result):
+    """Fits of one table, side by side. `catalogue` is the one that it was given, or saved in."""
+
+    fits: dict[str, Any]
+    recommended: str | None
+    reason: str
+    saved: str | None = None
+    catalogue: Catalogue | None = field(default=None, repr=False, compare=False)
+
+    @speaking_python
+    def save(
+        self,
+        material: str | None = None,
+        *,
+        catalogue: Catalogue | None = None,
+        source: str | None = None,
+    ) -> Self:
+        """Store the tests, and the recommended fit as a draft, whose ID is then `saved`.
+
+        `material` is a key, known or new; a stored series has its own. `source` cites the tests.
+        """
+        if not isinstance(catalogue, Catalogue | None):
+            raise TypeError("Give as `catalogue` what fatiguedb.open_catalogue() returns.")
+        return self._saved_in(catalogue or self.catalogue or open_catalogue(), material, source)
+
+    def _saved_in(self, catalogue: Catalogue, key: str | None, source: str | None) -> Self:
+        raise NotImplementedError
+
+    def _as_material(self) -> Any:
+        """What a life takes of it: its stored set, or else the recommended fit."""
+        if self.saved and self.catalogue:
+            return self.catalogue.material(self.saved)
+        if self.recommended is None:
+            raise FatigueError(f"This gives no life. {self.reason}")
+        return self._unsaved_material(self.fits[self.recommended])
+
+    def _unsaved_material(self, fit: Any) -> Any:
+        return fit
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"catalogue": None}
+
+    def _is_success(self) -> bool:
+        return self.recommended is not None
+
+    def _rows(self) -> object:
+        return [{"method": n, "valid": fit.valid, **fit.values} for n, fit in self.fits.items()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fitted(FitResult, Generic[AnyFit]):
     """`specimens` are those that were fitted, in the order of each fit's residuals."""
 
     kind: str
     subject: str
     fits: dict[str, AnyFit]
-    recommended: str | None
-    reason: str
-    saved: str | None = None
     options: dict[str, Any]
     specimens: tuple[Specimen, ...]
     excluded: tuple[Excluded, ...] = ()
@@ -229,44 +277,27 @@ class Fitted(Result, Generic[AnyFit]):
         has_moments = any(each.moment_amplitude for each in self.specimens)
         return "moment" if has_moments else SET_KINDS[self.kind].quantity
 
-    @speaking_python
-    def save(
-        self,
-        material: str | None = None,
-        *,
-        catalogue: Catalogue | None = None,
-        source: str | None = None,
-    ) -> "Fitted[AnyFit]":
-        """Store the specimens, and the recommended fit as a draft, whose ID is then `saved`.
+    @property
+    def _tested_lives(self) -> ValidRange:
+        lives = [each.cycles for each in self.specimens if not each.runout]
+        return ValidRange(min(lives), max(lives))
 
-        `material` is a key, known or new; a stored series has its own. `source` cites the tests.
-        """
-        if not (material or self.series.id):
+    def _saved_in(self, catalogue: Catalogue, key: str | None, source: str | None) -> Any:
+        if not (key or self.series.id):
             raise FatigueError("Give the material to save under: a known key, or a new one.")
         cited = replace(self.series.source, citation=source or self.series.source.citation)
-        fitted = replace(self, series=replace(self.series, source=cited))
-        return _saved(catalogue or open_catalogue(), fitted, material)
+        return _saved(catalogue, replace(self, series=replace(self.series, source=cited)), key)
 
-    def _as_material(self) -> AnyFit:
-        """The recommended fit, for a life. Only a saved set can tell a life its conditions."""
+    def _unsaved_material(self, fit: Any) -> KeptFit:
+        """Only a saved set can tell a life of its conditions and doubts."""
         conditions, ratio = self.series.conditions, self.series.conditions.stress_ratio
         doubts = [DOUBTS[each.code] for each in self.series.doubts if each.code in DOUBTS]
         if ratio not in (None, -1) or conditions.temperature or conditions.environment or doubts:
             raise FatigueError(
                 f"A life must know this of the fit: {str(conditions) or doubts[0]}. Save the fit, "
-                "and give its `saved` ID as the material."
+                "and give what `save` returns as the material."
             )
-        if self.recommended is None:
-            raise FatigueError(f"This gives no life. {self.reason}")
-        return self.fits[self.recommended]
-
-    def _rows(self) -> object:
-        return [
-            {"method": name, "valid": fit.valid, **fit.values} for name, fit in self.fits.items()
-        ]
-
-    def _is_success(self) -> bool:
-        return self.recommended is not None
+        return KeptFit(to_plain(fit) | {"valid_range": vars(self._tested_lives)}, fit.constants)
 
 
 def finish_fit(
@@ -292,7 +323,6 @@ def _saved(catalogue: Catalogue, fitted: Fitted[AnyFit], key: str | None) -> Fit
         raise FatigueError(
             "Nothing was saved: a stored specimen needs its cycles. Add a column of them."
         )
-    lives = [each.cycles for each in fitted.specimens if not each.runout]
     new = NewSet(
         kind=fitted.kind,
         origin="fitted",
@@ -302,7 +332,7 @@ def _saved(catalogue: Catalogue, fitted: Fitted[AnyFit], key: str | None) -> Fit
             DOUBTS[each.code] for each in (*series.doubts, *fit.warnings) if each.code in DOUBTS
         )
         or None,
-        valid_range=ValidRange(min(lives), max(lives)),
+        valid_range=fitted._tested_lives,
         fit={
             **to_plain(fit),
             "excluded": to_plain(fitted.excluded),
@@ -325,7 +355,9 @@ def _saved(catalogue: Catalogue, fitted: Fitted[AnyFit], key: str | None) -> Fit
     notices += about_saved(saved, is_new)
     series = replace(series, id=series_id(material.key, series_row.number))
     earlier = (each for each in fitted.warnings if each.code != "not-saved")
-    return replace(fitted, saved=saved, series=series, warnings=(*earlier, *notices))
+    return replace(
+        fitted, saved=saved, catalogue=catalogue, series=series, warnings=(*earlier, *notices)
+    )
 
 
 def method_to_save(recommended: str | None, reason: str) -> str:

@@ -11,7 +11,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
 from fatiguedb.core.units import QUANTITIES, dimension_of, find_unit, internal_unit
 from fatiguedb.life.counting.points import as_signal
-from fatiguedb.life.loading import Loading
+from fatiguedb.life.loading import Loading, label_doubts
 from fatiguedb.readers.nodes import NodeStresses, read_nodes
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.loadings import NodeOptions
@@ -49,7 +49,7 @@ class Nodes:
         if not np.isfinite(factors).all():
             name = names[np.argmin(np.isfinite(factors))]
             raise FatigueError(f"The stress at node {name} is not a number. Give one, or drop it.")
-        return cls(names, factors)
+        return cls(names, factors, notices=label_doubts(stresses))
 
 
 def load_nodes(places: NodeOptions, loading: Loading, reading: ReadOptions) -> Nodes:

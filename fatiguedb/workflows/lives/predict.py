@@ -33,6 +33,7 @@ OF_ANY_FILE = {"decimal", "encoding"}
 
 def predict(catalogue: Catalogue | None, life: LifeOptions) -> "Prediction | NodeLives":
     """With no catalogue, the life is stored in its material's, if that has one."""
+    life = replace(life, material=_with_fits(life.material), versus=_with_fits(life.versus))
     catalogue = _catalogue_for(life, catalogue)
     material = material_of(catalogue, life.material, life.values)
     loading = applied_loading(life, material)
@@ -60,7 +61,7 @@ def material_of(
         given = [catalogue.material(*given)]
     if given[1:]:
         raise TypeError("Give one material, or several keys. catalogue.material takes lenders.")
-    material = given[0]._as_material() if hasattr(given[0], "_as_material") else given[0]
+    material = given[0]
     if not values:
         return material
     entered = parse_properties(values)
@@ -105,6 +106,11 @@ def _given_loading(loading: Loading, loads: Loads | Spectrum, at_nodes: bool) ->
         loading, strays = replace(loading, quantity=loads.channel.quantity), strays - {"quantity"}
     refuse_stated(loads, strays, f"does not go with a {type(loading).__name__} that is given")
     return loading
+
+
+def _with_fits(given: Sequence[Any]) -> list[Any]:
+    """The result of `fit` stands for its saved set, or for its recommended fit."""
+    return [each._as_material() if hasattr(each, "_as_material") else each for each in given]
 
 
 def _has_nodes(life: LifeOptions) -> bool:

@@ -18,7 +18,6 @@ from fatiguedb.life.summaries import leading
 from fatiguedb.spec.lives import LifeKind
 from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
 from fatiguedb.workflows.lives.reliability import Design, Designed
-from fitting.arrays import Floats
 from fitting.consistency import Consistency
 from fitting.messages import Notice
 
@@ -195,14 +194,20 @@ def supported_lives(
 
 
 def range_notices(
-    curve_set: PropertySet | None, usual: tuple[float, float], lives: Floats, damage: Floats
+    constants: Constants,
+    curve_set: PropertySet | None,
+    usual: tuple[float, float],
+    damaged: DamagedCycles | DamagedLoops,
 ) -> Iterator[Notice]:
     """Warn if much of the damage is read off the curve where no test supports it."""
+    low, high = supported_lives(curve_set, usual)
+    code, span = "outside-usual-range", "the lives that such curves usually rest on"
     if curve_set and (curve_set.valid_range.min_cycles or curve_set.valid_range.max_cycles):
         code, span = "outside-tested-range", f"the lives tested for {curve_set.id}"
-    else:
-        code, span = "outside-usual-range", "the lives that such curves usually rest on"
-    low, high = supported_lives(curve_set, usual)
+    elif tested := (constants.fit or {}).get("valid_range"):
+        code, span = "outside-tested-range", "the lives tested for the fit"
+        low, high = tested["min_cycles"], tested["max_cycles"]
+    lives, damage = damaged.cycles_to_failure, damaged.damage
     outside, total = damage[(lives < low) | (lives > high)].sum(), damage.sum()
     if outside > TOLERATED_SHARE * total:
         what = (

@@ -91,7 +91,7 @@ def spectral_life(
     notices += about_strength(model, deciding, life, uts)
     notices += about_damage(cycles, model.stress, curve.set)
     notices += about_limit(constants, model.stress, cycles, settings.wants_design, False)
-    notices += range_notices(curve.set, USUAL_CYCLES, cycles.cycles_to_failure, cycles.damage)
+    notices += range_notices(constants, curve.set, USUAL_CYCLES, cycles)
     common = common_fields(constants, spectrum, life, designed, cycles, peak, notices)
     common["worst_cycles"] = ()
     common["loading"] |= {

@@ -172,7 +172,7 @@ def _predict(
         largest_range = np.abs(values[path.first] - values[path.second]).max()
         notices += uncounted(loading, largest_range, (values.min(), values.max()))
     notices += _about_strength(damaged, model, path, constants)
-    notices += range_notices(curve_set, USUAL_CYCLES, damaged.cycles_to_failure, damaged.damage)
+    notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
     common = common_fields(
         constants, loading, life(designed.damage), designed, damaged, path.peak, notices
     )

@@ -169,7 +169,7 @@ def life_on_curve(
         n for n in about_damage(damaged, model, curve_set) if life.infinite or n.code != "no-damage"
     )
     notices += about_limit(constants, model, damaged, settings.wants_design, life.infinite)
-    notices += range_notices(curve_set, USUAL_CYCLES, damaged.cycles_to_failure, damaged.damage)
+    notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
     peak, applied = max(map(abs, loading.extremes(cycles))), replace(loading, quantity=quantity)
     common = common_fields(constants, applied, life, designed, damaged, peak, notices)
     common["worst_cycles"] = worst_cycles(worst)
