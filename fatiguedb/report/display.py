@@ -80,6 +80,9 @@ class Display:
         unit = self.unit(dimension).name
         return f"{title} ({unit})" if unit else title
 
+    def amplitude_label(self, quantity: str) -> str:
+        return self.labelled(f"{quantity.capitalize()} amplitude", quantity)
+
     def property(self, name: str, value: float) -> str:
         if name in GROWTH_COEFFICIENTS:
             return f"{number(value)} m/cycle, MPa√m"

@@ -1,6 +1,6 @@
 """What a result says, apart from how it is shown. All of it is plain text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -32,6 +32,11 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str = "<"
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Sequence[str]], align: str = "<") -> "Table":
+        """From each header, with the cells under it."""
+        return cls([*columns], [*zip(*columns.values(), strict=True)], align)
 
     def is_left(self, column: int) -> bool:
         return self.align[column : column + 1] == "<"

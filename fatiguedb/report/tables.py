@@ -37,17 +37,10 @@ def matrix_csv(binned: "Binned", _suffix: str) -> bytes:
     matrix, quantity = binned.matrix, binned.quantity
     sides = "range by mean" if matrix.kind == "range-mean" else "from by to"
     unit = internal_unit(quantity).name if quantity else ""
-    corner = (
-        f"{matrix.kind} matrix"
-        + (f" of {quantity}" if quantity else "")
-        + (f" in {unit}" if unit else "")
-    )
-    rows = (
-        [centre, *row] for centre, row in zip(centres(matrix.row_edges), matrix.counts, strict=True)
-    )
-    return _lines(
-        [f"{corner}: {sides}", *(f"{x:.12g}" for x in centres(matrix.column_edges))], rows
-    )
+    what = (f" of {quantity}" if quantity else "") + (f" in {unit}" if unit else "")
+    columns = (f"{centre:.12g}" for centre in centres(matrix.column_edges))
+    rows = zip(centres(matrix.row_edges), *matrix.counts.T, strict=True)
+    return _lines([f"{matrix.kind} matrix{what}: {sides}", *columns], rows)
 
 
 def regenerated_csv(result: "Regenerated", _suffix: str) -> bytes:
@@ -57,9 +50,7 @@ def regenerated_csv(result: "Regenerated", _suffix: str) -> bytes:
 def history_csv(values: Floats, quantity: str | None, about: str) -> bytes:
     unit = f" ({internal_unit(quantity).name or 'mm/mm'})" if quantity else ""
     comment = f"# {' '.join(about.split())}\n".encode(errors="replace")
-    return comment + _lines(
-        [f"{quantity or 'value'}{unit}"], ([value] for value in values.tolist())
-    )
+    return comment + _lines([f"{quantity or 'value'}{unit}"], zip(values.tolist()))
 
 
 def _lines(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

@@ -23,6 +23,7 @@ VERDICT_COLOURS = {
 
 def print_document(document: Document) -> None:
     console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPED_WIDTH)
+    wraps = not console.is_terminal
     with console.capture() as captured:
         console.print(_text(document.title, "bold"))
         for block in document.blocks:
@@ -30,17 +31,13 @@ def print_document(document: Document) -> None:
                 console.print()
                 console.print(_text(block.text, "bold"))
             elif isinstance(block, Paragraph):
-                console.print(
-                    _text(block.text, TONES[block.tone]), soft_wrap=not console.is_terminal
-                )
+                console.print(_text(block.text, TONES[block.tone]), soft_wrap=wraps)
             elif isinstance(block, Table):
                 console.print(Padding(_table(block), (0, 0, 0, 2), expand=False))
             elif isinstance(block, Warnings):
                 for notice in block.notices:
-                    line = _text(f"{block.label} [{notice.code}]: ", "yellow") + _text(
-                        notice.message, "default"
-                    )
-                    console.print(line, soft_wrap=not console.is_terminal)
+                    label = _text(f"{block.label} [{notice.code}]: ", "yellow")
+                    console.print(label + _text(notice.message, "default"), soft_wrap=wraps)
     sys.stdout.write(re.sub(r" +\n", "\n", captured.get()))
 
 
@@ -51,9 +48,8 @@ def _text(text: str, style: str = "") -> Text:
 def _table(table: Table) -> RichTable:
     grid = RichTable(box=None, pad_edge=False, show_header=any(table.headers), header_style="dim")
     for column, header in enumerate(table.headers):
-        grid.add_column(
-            _text(header), justify="left" if table.is_left(column) else "right", overflow="fold"
-        )
+        side = "left" if table.is_left(column) else "right"
+        grid.add_column(_text(header), justify=side, overflow="fold")
     for row in table.rows:
         grid.add_row(*(_text(cell, VERDICT_COLOURS.get(cell, "")) for cell in row))
     return grid

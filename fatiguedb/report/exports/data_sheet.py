@@ -1,19 +1,11 @@
 """A material's sets in use, their curves and their sources, on one page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from fatiguedb.core.records import PropertySet, ValidRange
+from fatiguedb.report import plots
 from fatiguedb.report.display import Display
-from fatiguedb.report.document import (
-    Block,
-    Document,
-    Heading,
-    Panel,
-    Paragraph,
-    Plots,
-    Table,
-    Warnings,
-)
+from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.views.catalogue import about_material, set_facts, set_title
 from fatiguedb.report.views.common import symbol
 from fatiguedb.workflows.curation.checking import check_set
@@ -26,18 +18,12 @@ EXTRAPOLATED = "Outside the lives tested, a curve is extrapolated."
 
 def data_sheet(export: Export, display: Display) -> Document:
     material = export.material
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import curve_panels
-
-        return curve_panels(export.chosen, display)
-
     has_range = any(each.valid_range != ValidRange() for each in export.chosen)
     blocks = [
         *about_material(material),
         *(block for each in export.chosen for block in _set(each, export, display)),
         *([] if export.chosen else [Paragraph("No property set is in use.")]),
-        Plots(panels),
+        Plots(lambda: plots.sets.curve_panels(export.chosen, display)),
         *([Paragraph(EXTRAPOLATED, "quiet")] if has_range else []),
     ]
     return Document(f"Data sheet: {material.name} ({material.key})", blocks)
@@ -49,9 +35,8 @@ def _set(one: PropertySet, export: Export, display: Display) -> Iterator[Block]:
     yield Table([*map(symbol, one.values)], [values], "")
     last = [event for event in export.history if event.set == one.id][-1]
     step = f"{last.action.capitalize()} by {last.author} on {last.time:%Y-%m-%d}"
-    yield Paragraph(
-        ". ".join([*(fact.rstrip(".") for fact in set_facts(one)), step]) + ".", "quiet"
-    )
+    facts = [fact.rstrip(".") for fact in set_facts(one)]
+    yield Paragraph(". ".join([*facts, step]) + ".", "quiet")
     doubts = []
     if one.status != "approved":
         doubts.append(Notice(one.status, f"This set is not approved: its status is {one.status}."))

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 Style = dict[str, Any]
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+REVERSALS, STRAIN = "Reversals, 2N", "Strain amplitude (%)"
 RED = "#c1121f"
 POINTS: Style = {
     "color": "#1c2530",

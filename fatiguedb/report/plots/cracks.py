@@ -80,11 +80,9 @@ def _law_panel(growth: Growth, display: Display, axes: Axes) -> None:
 
 def _readings_panel(read: GrowthTable, display: Display, axes: Axes) -> None:
     labels, columns, names = np.array(read.specimens), read.columns, dict.fromkeys(read.specimens)
-    style: Style
+    is_labelled = len(names) <= MOST_LABELS
     for name in names:
-        style = (
-            {"label": f"Specimen {name}"} if len(names) <= MOST_LABELS else GUIDE | {"alpha": 0.5}
-        )
+        style: Style = {"label": f"Specimen {name}"} if is_labelled else GUIDE | {"alpha": 0.5}
         lengths = display.convert(columns["crack_length"][labels == name], "length")
         axes.plot(columns["cycles"][labels == name], lengths, **style)
     _finish_lengths(axes, "Measured lengths", display)
@@ -105,16 +103,12 @@ def _rate_panel(fitted: FittedGrowth, fit: GrowthFit | None, display: Display, a
     if len(np.unique(ratios[used])) > MOST_RATIOS:
         ratios = ratios.round(1)
     levels = np.unique(ratios[used])
-    for ratio, colour in zip(
-        levels, colormaps["viridis"](np.linspace(0, 0.85, len(levels))), strict=True
-    ):
+    colours = colormaps["viridis"](np.linspace(0, 0.85, len(levels)))
+    for ratio, colour in zip(levels, colours, strict=True):
         own, is_alone = used & (ratios == ratio), len(levels) == 1
-        style: Style = (
-            {"color": "#0072b2", "label": "Rates"}
-            if is_alone
-            else {"color": colour, "label": f"R = {ratio + 0:g}"}
-        )
-        axes.plot(x[own], y[own], **(dots | style))
+        label = "Rates" if is_alone else f"R = {ratio + 0:g}"
+        style: Style = dots | {"color": "#0072b2" if is_alone else colour, "label": label}
+        axes.plot(x[own], y[own], **style)
         if fit and fit.method != "paris":
             span = np.geomspace(rates.delta_K[own].min(), rates.delta_K[own].max(), 200)
             line = {"color": RED if is_alone else colour, "linewidth": 1.2}
@@ -147,6 +141,5 @@ def _finish_lengths(axes: Axes, title: str, display: Display) -> None:
 
 
 def _finish_rates(axes: Axes, title: str, display: Display) -> None:
-    finish(
-        axes, title, display.labelled("ΔK", "intensity"), display.labelled("da/dN", "growth"), "xy"
-    )
+    x, y = display.labelled("ΔK", "intensity"), display.labelled("da/dN", "growth")
+    finish(axes, title, x, y, "xy")

@@ -10,7 +10,7 @@ from scipy import special
 
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, finish
+from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, REVERSALS, RUNOUTS, STRAIN, finish
 from fatiguedb.report.plots.strain import StrainPlots
 from fatiguedb.report.views.common import level_name
 from fatiguedb.workflows.fits.specimens import Fitted
@@ -49,32 +49,25 @@ def staircase_panels(fitted: Fitted[Any], display: Display) -> list[Panel]:
 
 def life_curve_panels(fitted: Fitted[Any]) -> list[Panel]:
     (fit,) = fitted.fits.values()
-    strain, runout = np.array(
-        [(100 * (each.strain_amplitude or 0), each.runout) for each in fitted.specimens]
-    ).T
+    if not fit.valid:
+        return [partial(_bare_specimens, fitted)]
 
     def curve(axes: Axes) -> None:
         lives = [2 * each.cycles for each in fitted.specimens]
         reversals = np.geomspace(min(lives), max(lives), 200)
-        axes.plot(
-            reversals, 100 * fit.strain_at_life(reversals), linewidth=2, label="median", zorder=6
-        )
+        strain = 100 * fit.strain_at_life(reversals)
+        axes.plot(reversals, strain, linewidth=2, label="median", zorder=6)
         _bare_specimens(fitted, axes, "Strain-life curve")
 
     def residuals(axes: Axes) -> None:
+        points = [(100 * (each.strain_amplitude or 0), each.runout) for each in fitted.specimens]
+        strain, runout = np.array(points).T
         axes.axhline(0, **GUIDE)
         _scatter(axes, strain, fit.diagnostics.residuals, runout)
-        finish(axes, "Residuals", "Strain amplitude (%)", "Tested minus fitted log10 life", "x")
+        finish(axes, "Residuals", STRAIN, "Tested minus fitted log10 life", "x")
 
-    return (
-        [
-            partial(_with_design_curve, fitted, curve),
-            residuals,
-            partial(_probability, fit.diagnostics),
-        ]
-        if fit.valid
-        else [partial(_bare_specimens, fitted)]
-    )
+    probability = partial(_probability, fit.diagnostics)
+    return [partial(_with_design_curve, fitted, curve), residuals, probability]
 
 
 def _with_design_curve(fitted: Fitted[Any], draw: Panel, axes: Axes) -> None:
@@ -93,12 +86,8 @@ def _probability(diagnostics: Diagnostics, axes: Axes) -> None:
     drawn = failed & np.isfinite(residuals)
     scores = special.ndtri(shares[drawn])
     axes.plot(residuals[drawn], scores, **POINTS, label="failures")
-    axes.plot(
-        np.polyval(np.polyfit(scores, residuals[drawn], 1), scores),
-        scores,
-        **GUIDE,
-        label="lognormal",
-    )
+    line = np.polyfit(scores, residuals[drawn], 1)
+    axes.plot(np.polyval(line, scores), scores, **GUIDE, label="lognormal")
     ticks = np.array([1, 5, 20, 50, 80, 95, 99])
     axes.set_yticks(special.ndtri(ticks / 100), [*map(str, ticks)])
     finish(axes, "Probability plot", "Tested minus fitted log10 life", "Share failed (%)")
@@ -132,11 +121,8 @@ def _sn_points(fitted: Fitted[Any]) -> tuple[Floats, Floats, Floats]:
 
 
 def _scatter(axes: Axes, x: Floats, y: Floats, runout: Floats) -> None:
-    for which, style, label in (
-        (runout == 0, POINTS, "failures"),
-        (runout == 1, RUNOUTS, "run-outs"),
-    ):
-        if which.any():
+    for flag, style, label in ((0, POINTS, "failures"), (1, RUNOUTS, "run-outs")):
+        if (which := runout == flag).any():
             axes.plot(x[which], y[which], **style, label=label)
 
 
@@ -147,46 +133,31 @@ def _sn_curve(fitted: Fitted[Any], display: Display, axes: Axes) -> None:
     levels = np.geomspace(amplitude.min() / margin, amplitude.max() * margin, 40)
     shown = display.convert(levels, quantity)
     for name, fit in fitted.fits.items():
-        if fit.valid:
-            is_best = name == fitted.recommended
-            (line,) = axes.plot(
-                fit.fit.median_cycles(levels),
-                shown,
-                "-" if is_best else "--",
-                label=f"{name}, median",
-            )
-            if is_best:
-                label = "95 % band of the median"
-                axes.fill_betweenx(
-                    shown,
-                    *np.clip(fit.fit.band(levels), 1e-30, 1e30),
-                    color=line.get_color(),
-                    alpha=0.18,
-                    linewidth=0,
-                    label=label,
-                )
-            if is_best and fitted.options:
-                design = fit.fit.design_cycles(levels, **fitted.options)
-                axes.plot(design, shown, "-.", color=RED, label=level_name(**fitted.options))
+        if not fit.valid:
+            continue
+        is_best, medians = name == fitted.recommended, fit.fit.median_cycles(levels)
+        (line,) = axes.plot(medians, shown, "-" if is_best else "--", label=f"{name}, median")
+        if is_best:
+            band, label = np.clip(fit.fit.band(levels), 1e-30, 1e30), "95 % band of the median"
+            colour = line.get_color()
+            axes.fill_betweenx(shown, *band, color=colour, alpha=0.18, linewidth=0, label=label)
+        if is_best and fitted.options:
+            design = fit.fit.design_cycles(levels, **fitted.options)
+            axes.plot(design, shown, "-.", color=RED, label=level_name(**fitted.options))
     _scatter(axes, cycles, display.convert(amplitude, quantity), runout)
     axes.set_xlim(cycles.min() / 8, cycles.max() * 4)
-    label = display.labelled(f"{quantity.capitalize()} amplitude", quantity)
-    finish(
-        axes, "S-N curve" if quantity == "stress" else "Load-life curve", "Cycles, N", label, "xy"
-    )
+    title = "S-N curve" if quantity == "stress" else "Load-life curve"
+    finish(axes, title, "Cycles, N", display.amplitude_label(quantity), "xy")
 
 
 def _sn_residuals(fitted: Fitted[SNFit], display: Display, axes: Axes) -> None:
-    quantity, name = (
-        fitted.quantity,
-        fitted.recommended or next(iter(fitted.fits)),
-    )
+    quantity, name = fitted.quantity, fitted.recommended or next(iter(fitted.fits))
     amplitude, _, runout = _sn_points(fitted)
     axes.axhline(0, **GUIDE)
     _scatter(axes, display.convert(amplitude, quantity), fitted.fits[name].residuals, runout)
     if hidden := np.sum(~np.isfinite(fitted.fits[name].residuals)):
         axes.plot([], [], " ", label=f"not shown: {hidden} with an infinite median")
-    label = display.labelled(f"{quantity.capitalize()} amplitude", quantity)
+    label = display.amplitude_label(quantity)
     finish(axes, f"Residuals: {name}", label, "Tested minus fitted log10 cycles")
 
 
@@ -198,18 +169,12 @@ def _strain_residuals(
     axes.axhline(0, **GUIDE)
     for colour, (name, fit) in enumerate(fits.items()):
         if fit.residuals:
-            axes.plot(
-                reversals[failed], fit.residuals.life, f"C{colour}o", label=f"{name}, life curve"
-            )
-            axes.plot(
-                reversals,
-                fit.residuals.cyclic,
-                f"C{colour}s",
-                fillstyle="none",
-                label=f"{name}, cyclic curve",
-            )
+            life, cyclic = fit.residuals.life, fit.residuals.cyclic
+            axes.plot(reversals[failed], life, f"C{colour}o", label=f"{name}, life curve")
+            label = f"{name}, cyclic curve"
+            axes.plot(reversals, cyclic, f"C{colour}s", fillstyle="none", label=label)
     axes.margins(y=0.3)
-    finish(axes, "Residuals", "Reversals, 2N", "Tested minus fitted log10 strain", "x")
+    finish(axes, "Residuals", REVERSALS, "Tested minus fitted log10 strain", "x")
 
 
 def _bare_specimens(
@@ -218,4 +183,4 @@ def _bare_specimens(
     columns = [(each.cycles, each.strain_amplitude, each.runout) for each in fitted.specimens]
     cycles, strain, runout = np.array(columns, dtype=float).T
     _scatter(axes, 2 * cycles, 100 * strain, runout)
-    finish(axes, title, "Reversals, 2N", "Strain amplitude (%)", "xy")
+    finish(axes, title, REVERSALS, STRAIN, "xy")

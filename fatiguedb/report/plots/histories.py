@@ -30,81 +30,54 @@ def history(
         label = "envelope of the turning points"
         axes.plot(samples, display.convert(ends, dimension), linewidth=0.5, label=label)
     else:
-        shown, samples, at_marks = (
-            display.convert(values, dimension),
-            np.arange(len(values)),
-            values[marked],
-        )
-        axes.plot(samples, shown, linewidth=0.7)
+        shown, at_marks = display.convert(values, dimension), values[marked]
+        axes.plot(np.arange(len(values)), shown, linewidth=0.7)
         turns = turning_points(values).samples
         size = 3.5 if len(turns) <= MOST_MARKED else 1.2
         axes.plot(
             turns, shown[turns], "o", color="#1c2530", markersize=size, label="turning points"
         )
     if len(marked):
-        axes.plot(
-            marked,
-            display.convert(at_marks, dimension),
-            "o",
-            color=RED,
-            markersize=7,
-            label="the most damaging cycle",
-        )
+        tips = display.convert(at_marks, dimension)
+        axes.plot(marked, tips, "o", color=RED, markersize=7, label="the most damaging cycle")
     axes.margins(y=0.22)
-    finish(
-        axes, "History", "Sample", display.labelled((quantity or "value").capitalize(), dimension)
-    )
+    label = display.labelled((quantity or "value").capitalize(), dimension)
+    finish(axes, "History", "Sample", label)
 
 
 def _envelope(signal: Floats | LongSignal, marked: Indices) -> tuple[Indices, Floats, Floats]:
     """It keeps every peak, which plain thinning would lose. Also the values at the marks."""
-    width, at_marks, samples, ends = (
-        -(-2 * len(signal) // MOST_DRAWN),
-        np.empty(len(marked)),
-        [],
-        [],
-    )
-    for first, piece in (
-        signal.pieces("Drawing") if isinstance(signal, LongSignal) else [(0, signal)]
-    ):
+    width, at_marks = -(-2 * len(signal) // MOST_DRAWN), np.empty(len(marked))
+    pieces = signal.pieces("Drawing") if isinstance(signal, LongSignal) else [(0, signal)]
+    samples, ends = [], []
+    for first, piece in pieces:
         starts = np.arange(0, len(piece), width)
         samples.append(np.repeat(first + starts, 2))
-        ends.append(
-            np.column_stack([each.reduceat(piece, starts) for each in (np.minimum, np.maximum)])
-        )
+        lows, highs = np.minimum.reduceat(piece, starts), np.maximum.reduceat(piece, starts)
+        ends.append(np.column_stack([lows, highs]))
         is_here = (first <= marked) & (marked < first + len(piece))
         at_marks[is_here] = piece[marked[is_here] - first]
     return np.concatenate(samples), np.concatenate(ends).ravel(), at_marks
 
 
 def cycles_matrix(cycles: Cycles, quantity: str | None, display: Display, axes: Axes) -> None:
-    matrix(
-        bin_cycles("range-mean", cycles.range, cycles.mean, cycles.count, 32),
-        quantity,
-        display,
-        axes,
-    )
+    binned = bin_cycles("range-mean", cycles.range, cycles.mean, cycles.count, 32)
+    matrix(binned, quantity, display, axes)
 
 
 def matrix(binned: Matrix, quantity: str | None, display: Display, axes: Axes) -> None:
     dimension = quantity or "number"
-    columns, rows = (
-        display.convert(each, dimension) for each in (binned.column_edges, binned.row_edges)
-    )
+    columns = display.convert(binned.column_edges, dimension)
+    rows = display.convert(binned.row_edges, dimension)
     counts = np.ma.masked_equal(binned.counts, 0)
     scale = LogNorm(min(counts.min(), 1), max(counts.max(), 10))
     mesh = axes.pcolormesh(columns, rows, counts, norm=scale, cmap="viridis")
-    bar = axes.figure.colorbar(
-        mesh, label="Count", format=FuncFormatter(lambda value, _: f"{value:g}")
-    )
+    plain = FuncFormatter(lambda value, _: f"{value:g}")
+    bar = axes.figure.colorbar(mesh, label="Count", format=plain)
     bar.ax.yaxis.set_minor_formatter(NullFormatter())
     x, y = ("Mean", "Range") if binned.kind == "range-mean" else ("To", "From")
-    finish(
-        axes,
-        f"{binned.kind.capitalize()} matrix",
-        display.labelled(x, dimension),
-        display.labelled(y, dimension),
-    )
+    title = f"{binned.kind.capitalize()} matrix"
+    finish(axes, title, display.labelled(x, dimension), display.labelled(y, dimension))
 
 
 def spectrum_steps(sizes: Floats, count: Floats) -> tuple[Floats, Floats]:
@@ -119,13 +92,8 @@ def spectrum(cycles: Cycles, quantity: str | None, display: Display, axes: Axes)
     total, ranges = spectrum_steps(cycles.range, cycles.count)
     axes.step(total, display.convert(ranges, quantity or "number"), where="pre", linewidth=2)
     axes.set_ylim(bottom=0)
-    finish(
-        axes,
-        "Cumulative spectrum",
-        "Cycles at or above the range",
-        display.labelled("Range", quantity or "number"),
-        "x",
-    )
+    label = display.labelled("Range", quantity or "number")
+    finish(axes, "Cumulative spectrum", "Cycles at or above the range", label, "x")
 
 
 def damage_by_range(ranges: Floats, count: Floats, damage: Floats, label: str, axes: Axes) -> None:
@@ -143,9 +111,5 @@ def methods_compared(comparison: Comparison, slope: float, axes: Axes) -> None:
     axes.axvline(1, **GUIDE)
     axes.invert_yaxis()
     axes.margins(x=0.12)
-    finish(
-        axes,
-        f"Damage by counting method, for a slope of {slope:g}",
-        "Damage over that of rainflow",
-        "",
-    )
+    title = f"Damage by counting method, for a slope of {slope:g}"
+    finish(axes, title, "Damage over that of rainflow", "")

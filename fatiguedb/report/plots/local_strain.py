@@ -32,33 +32,17 @@ def prediction_panels(prediction: StrainPrediction, display: Display) -> list[Pa
             is_cyclic_derived=model.is_cyclic_derived,
         ).panels()
     else:
-        ranges = 200 * loops.strain_amplitude
-        panels.append(
-            partial(
-                histories.damage_by_range,
-                ranges,
-                loops.count,
-                loops.damage,
-                "Local strain range (%)",
-            )
-        )
+        ranges, label = 200 * loops.strain_amplitude, "Local strain range (%)"
+        panels.append(partial(histories.damage_by_range, ranges, loops.count, loops.damage, label))
     if isinstance(loading, History):
-        panels.append(
-            partial(
-                histories.history,
-                loading.signal,
-                loading.quantity,
-                display,
-                worst=prediction.worst_samples,
-            )
-        )
+        draw = partial(histories.history, worst=prediction.worst_samples)
+        panels.append(partial(draw, loading.signal, loading.quantity, display))
     if prediction.by_method:
         lives = {f"{m} {LIFE_METHODS[m].title}": life for m, life in prediction.by_method.items()}
         panels.append(partial(_lives, "The six lives under this loading", lives))
     if prediction.versus:
-        lives = {
-            f"{each.subject} ({each.id})": each.life for each in (prediction, *prediction.versus)
-        }
+        compared = (prediction, *prediction.versus)
+        lives = {f"{each.subject} ({each.id})": each.life for each in compared}
         panels.append(partial(_lives, "Materials under this loading", lives))
     if prediction.sensitivity:
         panels.append(partial(_sensitivity, prediction))
@@ -75,10 +59,8 @@ def _hysteresis(prediction: StrainPrediction, display: Display, axes: Axes) -> N
     others = "other loops" if len(loops) <= MOST_LOOPS else f"the next {MOST_LOOPS - 1} by damage"
     for rank, loop in enumerate(drawn):
         rise = np.linspace(0, 2, 60) * loops.stress_amplitude[loop]
-        stress, strain = (
-            rise - loops.stress_amplitude[loop],
-            2 * curves.strain_at_stress(rise / 2) - loops.strain_amplitude[loop],
-        )
+        stress = rise - loops.stress_amplitude[loop]
+        strain = 2 * curves.strain_at_stress(rise / 2) - loops.strain_amplitude[loop]
         axes.plot(
             100 * (loops.mean_strain[loop] + np.append(strain, -strain)),
             display.convert(loops.mean_stress[loop] + np.append(stress, -stress), "stress"),
@@ -128,17 +110,8 @@ def _by_level(prediction: StrainPrediction, display: Display, axes: Axes) -> Non
         points = [
             (_count(at.life), display.convert(at.peak, quantity)) for at in each.by_level if at.life
         ]
-        axes.plot(
-            *zip(*points, strict=True),
-            "o-",
-            label=each.subject
-            + (", then static failure" if len(points) < len(each.by_level) else ""),
-        )
-    label = display.labelled(f"Peak {quantity}", quantity)
-    finish(
-        axes,
-        "Life against load level",
-        _unit([at.life for at in prediction.by_level if at.life]),
-        label,
-        "x",
-    )
+        ending = ", then static failure" if len(points) < len(each.by_level) else ""
+        axes.plot(*zip(*points, strict=True), "o-", label=each.subject + ending)
+    life = _unit([at.life for at in prediction.by_level if at.life])
+    peak = display.labelled(f"Peak {quantity}", quantity)
+    finish(axes, "Life against load level", life, peak, "x")

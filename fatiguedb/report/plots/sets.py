@@ -15,14 +15,12 @@ from fatiguedb.core.records import PropertySet
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import GUIDE, finish
-from fatiguedb.report.plots.strain import DASHES, StrainPlots
+from fatiguedb.report.plots.axes import GUIDE, REVERSALS, STRAIN, finish
+from fatiguedb.report.plots.strain import DASHES, StrainPlots, finish_cyclic
 from fatiguedb.report.plots.stress import sn_curves
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.arrays import Floats
 from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, StrainCurves, curve_faults
-
-LIFE, STRAIN = "Reversals, 2N", "Strain amplitude (%)"
 
 
 def strain_set_plots(
@@ -57,7 +55,7 @@ def _strain_lives(plots: Sequence[StrainPlots], axes: Axes) -> None:
     for number, each in enumerate(plots):
         strain = 100 * each.curves.strain_at_life(reversals)
         axes.plot(reversals, strain, DASHES[number % len(DASHES)], linewidth=2, label=each.name)
-    finish(axes, "Strain-life curve", "Reversals, 2N", "Strain amplitude (%)", "xy")
+    finish(axes, "Strain-life curve", REVERSALS, STRAIN, "xy")
 
 
 def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -> None:
@@ -66,9 +64,7 @@ def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -
         stress = display.convert(each.curves.stress_at_strain(strain), "stress")
         label = each.name + (" (K′ and n′ derived)" if each.is_cyclic_derived else "")
         axes.plot(100 * strain, stress, DASHES[number % len(DASHES)], linewidth=2, label=label)
-    axes.set(xlim=(0, None), ylim=(0, None))
-    label = display.labelled("Stress amplitude", "stress")
-    finish(axes, "Cyclic curve", "Strain amplitude (%)", label)
+    finish_cyclic(axes, "Cyclic curve", display)
 
 
 def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
@@ -102,16 +98,14 @@ class RivalCurves:
         lives, _ = self._points()
         for (label, each), dashes in zip(self.curves.items(), DASHES, strict=False):
             axes.plot(lives, 100 * each.strain_at_life(lives), linestyle=dashes, label=label)
-        finish(axes, f"Strain-life curve: {self.name}", LIFE, STRAIN, "xy")
+        finish(axes, f"Strain-life curve: {self.name}", REVERSALS, STRAIN, "xy")
 
     def cyclic(self, axes: Axes) -> None:
         strains = np.linspace(1e-6, self._points()[1].max(), 300)
         for (label, each), dashes in zip(self.curves.items(), DASHES, strict=False):
             stresses = self.display.convert(each.stress_at_strain(strains), "stress")
             axes.plot(100 * strains, stresses, linestyle=dashes, label=label)
-        axes.set(xlim=(0, None), ylim=(0, None))
-        stress = self.display.labelled("Stress amplitude", "stress")
-        finish(axes, f"Cyclic curve: {self.name}", STRAIN, stress)
+        finish_cyclic(axes, f"Cyclic curve: {self.name}", self.display)
 
     def life_ratio(self, axes: Axes) -> None:
         (lives, strains), (first, *others) = self._points(), self.curves
@@ -119,7 +113,7 @@ class RivalCurves:
         for label in others:
             found = np.exp(self.curves[label].log_reversals_at_strain(strains).clip(-70, 70))
             axes.plot(lives, found / lives, label=f"{label} over {first}")
-        finish(axes, "Life at the same strain", f"{LIFE}, {first}", "Ratio of lives", "xy")
+        finish(axes, "Life at the same strain", f"{REVERSALS}, {first}", "Ratio of lives", "xy")
 
     def stress_change(self, axes: Axes) -> None:
         (_, strains), (first, *others) = self._points(), self.curves

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,18 +14,19 @@ from fatiguedb.life.spectral.simulation import Sampled
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import Style, finish
-from fatiguedb.workflows.lives.spectral_results import rainflow_per_second, simulated_histories
+from fatiguedb.workflows.lives.spectral_results import (
+    SpectralPrediction,
+    rainflow_per_second,
+    simulated_histories,
+)
 from fatiguedb.workflows.spectra import Simulation
 from fitting.arrays import Floats
-
-if TYPE_CHECKING:
-    from fatiguedb.workflows.lives.spectral_results import SpectralPrediction
 
 MOST_SPECTRA, BINS, DECADES, SHOWN_PEAKS = 6, 48, 6, 150
 COUNT: Style = {"fill": True, "color": "#c9ced4"}
 
 
-def prediction_panels(prediction: "SpectralPrediction", display: Display) -> list[Panel]:
+def prediction_panels(prediction: SpectralPrediction, display: Display) -> list[Panel]:
     label, histories, cycles = _count(prediction)
     panels: list[Panel] = [
         partial(_spectra, prediction.applied, prediction.ranked(MOST_SPECTRA), display),
@@ -42,7 +42,7 @@ def simulation_panels(result: Simulation, display: Display) -> list[Panel]:
     return [partial(_spectra, result.psd, [0], display), partial(_start, result.history, display)]
 
 
-def _count(prediction: "SpectralPrediction") -> tuple[str, Sequence[Sampled], Cycles | None]:
+def _count(prediction: SpectralPrediction) -> tuple[str, Sequence[Sampled], Cycles | None]:
     """Where the life has no count of its own, one is made for the picture."""
     for label, counted in (("measured", prediction.measured), ("simulated", prediction.simulated)):
         if counted:
@@ -79,16 +79,12 @@ def _spectra(psd: PSD, which: list[int], display: Display, axes: Axes) -> None:
     finish(axes, "Power spectral density", "Frequency (Hz)", f"PSD ({unit.name}²/Hz)", log)
 
 
-def _edges(prediction: "SpectralPrediction", low: float, high: float) -> Floats:
+def _edges(prediction: SpectralPrediction, low: float, high: float) -> Floats:
     return np.linspace(low, high, BINS + 1) * prediction.deciding.moments.rms.max()
 
 
 def _ranges(
-    prediction: "SpectralPrediction",
-    cycles: Cycles | None,
-    label: str,
-    display: Display,
-    axes: Axes,
+    prediction: SpectralPrediction, cycles: Cycles | None, label: str, display: Display, axes: Axes
 ) -> None:
     size, edges = display.unit("stress").factor, _edges(prediction, 0, 8)
     densities = prediction.densities(np.linspace(0, edges[-1], 600))
@@ -110,7 +106,7 @@ def _ranges(
 
 
 def _peaks(
-    prediction: "SpectralPrediction",
+    prediction: SpectralPrediction,
     histories: Sequence[Sampled],
     label: str,
     display: Display,
@@ -128,17 +124,12 @@ def _peaks(
         axes.stairs(counts * size, edges / size, **COUNT, label=f"peaks, {label}")
     axes.plot(densities.peak / size, densities.peak_density * size, label="Rice")
     axes.set_xlim(edges[0] / size, edges[-1] / size)
-    finish(
-        axes, "Density of peaks", display.labelled("Peak above the mean", "stress"), _per(display)
-    )
+    peak = display.labelled("Peak above the mean", "stress")
+    finish(axes, "Density of peaks", peak, _per(display))
 
 
 def _damage(
-    prediction: "SpectralPrediction",
-    cycles: Cycles | None,
-    label: str,
-    display: Display,
-    axes: Axes,
+    prediction: SpectralPrediction, cycles: Cycles | None, label: str, display: Display, axes: Axes
 ) -> None:
     model, predicted, size = prediction.model, prediction.cycles, display.unit("stress").factor
     ranges, sums = predicted.range / model.gain, np.cumsum(predicted.damage)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from fatiguedb.core.records import Specimen
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import GUIDE, POINTS, RUNOUTS, STAR, finish
+from fatiguedb.report.plots.axes import GUIDE, POINTS, REVERSALS, RUNOUTS, STAR, STRAIN, finish
 from fitting.consistency import CHECKED_REVERSALS
 from fitting.life_methods import LIFE_METHODS, six_log_reversals
 from fitting.strain_curves import StrainCurves, implied_cyclic
@@ -30,11 +30,8 @@ class StrainPlots:
     is_cyclic_derived: bool = False
 
     def panels(self) -> list[Panel]:
-        return [
-            self.strain_life,
-            self.cyclic,
-            *([] if self.is_cyclic_derived else [self.six_lives]),
-        ]
+        curves: list[Panel] = [self.strain_life, self.cyclic]
+        return curves if self.is_cyclic_derived else [*curves, self.six_lives]
 
     def strain_life(self, axes: Axes) -> None:
         lives = [2 * each.cycles for each in self.specimens] + list(self.mark or ())[:1]
@@ -58,9 +55,7 @@ class StrainPlots:
         if self.mark:
             axes.plot(self.mark[0], 100 * self.mark[1], **STAR, label="this life")
         axes.set_ylim(total[-1] / 5, total[0] * 1.5)
-        finish(
-            axes, f"Strain-life curve: {self.name}", "Reversals, 2N", "Strain amplitude (%)", "xy"
-        )
+        finish(axes, f"Strain-life curve: {self.name}", REVERSALS, STRAIN, "xy")
 
     def cyclic(self, axes: Axes) -> None:
         points = [
@@ -78,19 +73,21 @@ class StrainPlots:
             del lines["as given"]
         for label, (curves, dashes) in lines.items():
             stress = self.display.convert(curves.stress_at_strain(strain), "stress")
-            constants = (
-                f"K′ = {self.display.quantity(curves.K_prime, 'stress')}, n′ = {curves.n_prime:.3g}"
-            )
+            strength = self.display.quantity(curves.K_prime, "stress")
+            constants = f"K′ = {strength}, n′ = {curves.n_prime:.3g}"
             axes.plot(100 * strain, stress, dashes, linewidth=2, label=f"{label}: {constants}")
         if points:
             axes.plot(*zip(*points, strict=True), **POINTS, label="specimens")
-        axes.set(xlim=(0, None), ylim=(0, None))
-        stress_label = self.display.labelled("Stress amplitude", "stress")
-        finish(axes, f"Cyclic curve: {self.name}", "Strain amplitude (%)", stress_label)
+        finish_cyclic(axes, f"Cyclic curve: {self.name}", self.display)
 
     def six_lives(self, axes: Axes) -> None:
         strain = self.curves.strain_at_life(CHECKED_REVERSALS)
         lives = np.exp(np.clip(six_log_reversals(self.curves, strain), -30, 70))
         for (method, about), life, dashes in zip(LIFE_METHODS.items(), lives, DASHES, strict=True):
             axes.plot(life, 100 * strain, linestyle=dashes, label=f"{method} {about.title}")
-        finish(axes, f"The six lives: {self.name}", "Reversals, 2N", "Strain amplitude (%)", "xy")
+        finish(axes, f"The six lives: {self.name}", REVERSALS, STRAIN, "xy")
+
+
+def finish_cyclic(axes: Axes, title: str, display: Display) -> None:
+    axes.set(xlim=(0, None), ylim=(0, None))
+    finish(axes, title, STRAIN, display.labelled("Stress amplitude", "stress"))

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from fatiguedb.life.cycles import Indices
 from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.sn_curve import SNCurve
@@ -30,12 +31,9 @@ def prediction_panels(prediction: StressPrediction, display: Display) -> list[Pa
             partial(histories.damage_by_range, ranges, cycles.count, cycles.damage, label)
         )
     if isinstance(loading, History):
-        panels += [
-            partial(histories.cycles_matrix, cycles, quantity, display),
-            partial(
-                histories.history, loading.signal, quantity, display, worst=prediction.worst_samples
-            ),
-        ]
+        draw = partial(histories.history, worst=prediction.worst_samples)
+        panels.append(partial(histories.cycles_matrix, cycles, quantity, display))
+        panels.append(partial(draw, loading.signal, quantity, display))
     return panels
 
 
@@ -63,9 +61,8 @@ def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> Non
         if prediction.applied.is_repeated or not life:
             axes.step(total, sizes, "--", where="pre", color=GUIDE["color"], label="one repeat")
         if life:
-            axes.step(
-                total * life / cycles.total, sizes, where="pre", color=RED, label="the whole life"
-            )
+            whole = total * life / cycles.total
+            axes.step(whole, sizes, where="pre", color=RED, label="the whole life")
         top = np.nanmax([*curve, equivalent.max()])
         axes.set_ylim(max(min(np.nanmin(curve), *sizes[-1:], top / 2) * 0.8, top / 30), 1.2 * top)
     elif life:
@@ -83,9 +80,8 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     highest_mean = 0.999 * min(reach, model.constant) if has_strength else reach
     means = np.linspace(min(1.1 * cycles.mean.min(), -0.25 * reach), highest_mean, 150)
     mean, amplitude = np.meshgrid(means, np.linspace(1e-3 * reach, reach, 150))
-    equivalent = np.ma.masked_where(
-        np.abs(mean) + amplitude > (uts or np.inf), model.equivalent(amplitude, mean)
-    )
+    is_broken = np.abs(mean) + amplitude > (uts or np.inf)
+    equivalent = np.ma.masked_where(is_broken, model.equivalent(amplitude, mean))
     shown = partial(display.convert, dimension="stress")
     lives = {
         round(float(model.curve.amplitude(life)), 6): f"{number(life)} cycles"
@@ -93,28 +89,18 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     }
     if model.curve.limit:
         lives[round(model.curve.limit, 6)] = "fatigue limit"
-    drawn = sorted(
-        (level for level in lives if equivalent.min() < level < equivalent.max()), reverse=True
-    )
-    for colour, level in enumerate(drawn):
+    drawn = [level for level in lives if equivalent.min() < level < equivalent.max()]
+    for colour, level in enumerate(sorted(drawn, reverse=True)):
         axes.contour(shown(mean), shown(amplitude), equivalent, [level], colors=f"C{colour}")
         axes.plot([], [], f"C{colour}", label=lives[level])
     if uts:
         axes.plot(shown(means), shown(uts - np.abs(means)), ":", **GUIDE, label="tensile strength")
-    which = (
-        np.argsort(-cycles.range)[
-            np.unique(np.geomspace(1, len(cycles), MOST_POINTS).astype(int) - 1)
-        ]
-        if len(cycles) > MOST_POINTS
-        else slice(None)
-    )
+    which: Indices | slice = slice(None)
+    if len(cycles) > MOST_POINTS:
+        ranks = np.unique(np.geomspace(1, len(cycles), MOST_POINTS).astype(int) - 1)
+        which = np.argsort(-cycles.range)[ranks]
     style: Style = POINTS | {"markersize": 5 if len(cycles) < 30 else 2.5, "alpha": 0.7}
     axes.plot(shown(cycles.mean[which]), shown(cycles.amplitude[which]), **style, label="cycles")
     axes.set_ylim(bottom=0)
-    title = f"Haigh diagram; mean-stress rule: {model.rule}"
-    finish(
-        axes,
-        title,
-        display.labelled("Mean stress", "stress"),
-        display.labelled("Nominal amplitude", "stress"),
-    )
+    x, y = (display.labelled(each, "stress") for each in ("Mean stress", "Nominal amplitude"))
+    finish(axes, f"Haigh diagram; mean-stress rule: {model.rule}", x, y)

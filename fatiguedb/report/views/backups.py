@@ -30,9 +30,8 @@ def _document(title: str, place: str, copied: Copied) -> Document:
 
 def new_token_view(new: NewToken, display: Display) -> Document:
     advice = "It is shown only now. The server asks everyone for a token from here on."
-    return Document(
-        f"The {new.role} token of {new.name}", [Paragraph(new.token, "strong"), Paragraph(advice)]
-    )
+    title = f"The {new.role} token of {new.name}"
+    return Document(title, [Paragraph(new.token, "strong"), Paragraph(advice)])
 
 
 def revoked_view(token: Token, display: Display) -> Document:

@@ -6,13 +6,13 @@ from fatiguedb.catalogue.handle import Material
 from fatiguedb.catalogue.search import MaterialList
 from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.core.records import PropertySet, Series, Specimen
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime
 from fatiguedb.report.document import (
     Block,
     Details,
     Document,
     Heading,
-    Panel,
     Paragraph,
     Plots,
     Table,
@@ -75,15 +75,9 @@ def material_view(material: Material, display: Display) -> Document:
         blocks += set_blocks(each, display)
     for series in material.series:
         blocks += series_blocks(series, display, in_full=bool(material.pinned))
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import set_panels
-
-        return set_panels(
-            [each for each in material.sets if each.in_use or material.pinned], display
-        )
-
-    return Document(f"{material.key}: {material.name}", [*blocks, Plots(panels)])
+    drawn = [each for each in material.sets if each.in_use or material.pinned]
+    blocks.append(Plots(lambda: plots.sets.set_panels(drawn, display)))
+    return Document(f"{material.key}: {material.name}", blocks)
 
 
 def specimen_table(specimens: Sequence[Specimen], display: Display) -> Table:
@@ -96,10 +90,7 @@ def specimen_table(specimens: Sequence[Specimen], display: Display) -> Table:
     rows = [
         (
             each.label or str(position),
-            *(
-                display.number(getattr(each, name), dimension)
-                for name, dimension in columns.items()
-            ),
+            *(display.number(getattr(each, name), kind) for name, kind in columns.items()),
             lifetime(each.cycles),
             "run-out" if each.runout else "failure",
         )
@@ -146,11 +137,9 @@ def series_blocks(series: Series, display: Display, in_full: bool) -> Iterator[B
     modulus = series.E and f"E = {display.quantity(series.E, 'stress')}"
     about = (counted(len(series.specimens), "specimens"), str(series.conditions), modulus)
     yield Heading(f"{series.id}  ({'; '.join(each for each in about if each)})")
-    table = specimen_table(series.specimens, display)
-    blocks: list[Block] = [table]
-    if records := [
-        (s.label or "", s.file_name or "", s.sha256) for s in series.specimens if s.sha256
-    ]:
+    blocks: list[Block] = [specimen_table(series.specimens, display)]
+    records = [(s.label or "", s.file_name or "", s.sha256) for s in series.specimens if s.sha256]
+    if records:
         blocks.append(Table(("Specimen", "Record", "SHA-256"), records, "<<<"))
     yield from blocks if in_full else [Details(blocks)]
     yield Warnings(series.doubts)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fatiguedb.core.audit import Finding, ranked, tally
 from fatiguedb.core.errors import some
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import (
     Block,
@@ -58,11 +59,9 @@ def check_view(checked: Checked, display: Display) -> Document:
     note = [Details([cut])] if is_cut else []
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import strain_set_plots
-
         worst = sorted(checked.sets, key=lambda each: -(each.spread or 0))[:MOST_PLOTTED]
-        plots = [strain_set_plots(_name(each), each.values, display) for each in worst]
-        return [panel for each in plots if each for panel in (each.cyclic, each.six_lives)]
+        drawn = [plots.sets.strain_set_plots(_name(each), each.values, display) for each in worst]
+        return [panel for each in drawn if each for panel in (each.cyclic, each.six_lives)]
 
     return Document(f"Check of {checked.subject}", [*blocks, Plots(panels), *note])
 

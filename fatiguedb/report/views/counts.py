@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fatiguedb.life.counting.matrices import centres
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import (
     Block,
@@ -42,50 +43,30 @@ def channels_view(result: Channels, display: Display) -> Document:
 def count_view(result: Counted, display: Display) -> Document:
     options, cycles, dimension = result.options, result.cycles, result.quantity or "number"
     gate = f", gate {display.quantity(options.gate, dimension)}" if options.gate else ""
-    blocks: list[Block] = [
-        *columns_read(result.columns),
-        Paragraph(
-            f"{counted(result.total, 'cycles')} in {counted(result.samples, 'samples')}", "strong"
-        ),
-        Warnings(result.warnings),
-    ]
+    total = f"{counted(result.total, 'cycles')} in {counted(result.samples, 'samples')}"
+    blocks = [*columns_read(result.columns), Paragraph(total, "strong"), Warnings(result.warnings)]
     if compared := result.by_method:
-        rows = [
-            (
-                row["method"],
-                number(row["total"], 6),
-                display.number(row["largest_range"], dimension),
-                number(row["damage"], 3),
-            )
-            for row in compared.rows()
-        ]
-        headers = (
-            "Method",
-            "Cycles",
-            display.labelled("Largest range", dimension),
-            "Damage over rainflow's",
-        )
-        blocks += [
-            Heading(f"The methods, on an S-N line of slope {result.slope:g}"),
-            Table(headers, rows),
-        ]
+        largest = [display.number(each, dimension) for each in compared.largest_range]
+        columns = {
+            "Method": compared.method.tolist(),
+            "Cycles": [number(each, 6) for each in compared.total],
+            display.labelled("Largest range", dimension): largest,
+            "Damage over rainflow's": [number(each, 3) for each in compared.damage],
+        }
+        heading = Heading(f"The methods, on an S-N line of slope {result.slope:g}")
+        blocks += [heading, Table.of(columns)]
     else:
         blocks += _listing(result, display)
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots import histories
-
+        histories = plots.histories
         drawn: list[Panel] = [partial(histories.history, result.signal, result.quantity, display)]
         if len(cycles):
-            drawn += [
-                partial(draw, cycles, result.quantity, display)
-                for draw in (histories.cycles_matrix, histories.spectrum)
-            ]
-        return (
-            [*drawn, partial(histories.methods_compared, compared, result.slope or 0)]
-            if compared
-            else drawn
-        )
+            drawn.append(partial(histories.cycles_matrix, cycles, result.quantity, display))
+            drawn.append(partial(histories.spectrum, cycles, result.quantity, display))
+        if compared:
+            drawn.append(partial(histories.methods_compared, compared, result.slope or 0))
+        return drawn
 
     title = f"Count of {result.file} ({options.method}, residue: {options.residue}{gate})"
     return Document(title, [*blocks, Plots(panels)])
@@ -101,10 +82,8 @@ def _listing(result: Counted, display: Display) -> Iterator[Block]:
             (display.number(row["level"], dimension), number(row["count"]))
             for row in result.levels.rows()
         ]
-        yield from (
-            Heading("Counts by level"),
-            Table((display.labelled("Level", dimension), "Count"), rows, ""),
-        )
+        yield Heading("Counts by level")
+        yield Table((display.labelled("Level", dimension), "Count"), rows, "")
     largest = cycles.rows(np.argsort(-cycles.range, kind="stable")[:MOST_LISTED])
     listed = [
         (
@@ -119,16 +98,8 @@ def _listing(result: Counted, display: Display) -> Iterator[Block]:
     yield Heading(
         f"The {MOST_LISTED} largest cycles; --out and --json give all" if is_cut else "Cycles"
     )
-    yield Table(
-        (
-            display.labelled("Range", dimension),
-            display.labelled("Mean", dimension),
-            "Count",
-            "Samples",
-        ),
-        listed,
-        "",
-    )
+    headers = (display.labelled(each, dimension) for each in ("Range", "Mean"))
+    yield Table((*headers, "Count", "Samples"), listed, "")
 
 
 def matrix_view(result: Binned, display: Display) -> Document:
@@ -146,32 +117,21 @@ def matrix_view(result: Binned, display: Display) -> Document:
     ]
     if matrix.counts.shape[1] <= WIDEST_MATRIX:
         rows = [
-            (
-                display.number(centre, dimension),
-                *(number(count, 6) if count else "." for count in row),
-            )
+            (display.number(centre, dimension), *(number(n, 6) if n else "." for n in row))
             for centre, row in zip(centres(matrix.row_edges), matrix.counts, strict=True)
         ]
         headers = (display.number(centre, dimension) for centre in centres(matrix.column_edges))
         blocks.append(Table((" \\ ".join(sides), *headers), rows, ""))
     else:
         blocks.append(Paragraph("It is too wide to list: see it with --out or --plot.", "quiet"))
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots import histories
-
-        return [partial(histories.matrix, matrix, result.quantity, display)]
-
-    return Document(f"{matrix.kind.capitalize()} matrix of {result.file}", [*blocks, Plots(panels)])
+    panels = Plots(lambda: [partial(plots.histories.matrix, matrix, result.quantity, display)])
+    return Document(f"{matrix.kind.capitalize()} matrix of {result.file}", [*blocks, panels])
 
 
 def regenerated_view(result: Regenerated, display: Display) -> Document:
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots import histories
-
-        return [partial(histories.history, result.history, result.quantity, display)]
-
+    history, quantity = result.history, result.quantity
+    panels = Plots(lambda: [partial(plots.histories.history, history, quantity, display)])
     caution = Paragraph(
         "It keeps the statistics of successive ranges, not the rainflow count: compare the damage."
     )
-    return Document(result.description, [caution, Plots(panels)])
+    return Document(result.description, [caution, panels])

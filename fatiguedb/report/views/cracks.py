@@ -1,10 +1,10 @@
 """A crack's life, and a total life."""
 
 import math
-from collections.abc import Sequence
 
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime
-from fatiguedb.report.document import Block, Document, Heading, Panel, Paragraph, Table
+from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table
 from fatiguedb.report.views.common import verdict_text
 from fatiguedb.report.views.lives import life_document, life_text, worst_cycles
 from fatiguedb.report.views.strain_lives import LOOP_COLUMNS
@@ -19,12 +19,7 @@ SOLVED = {"integrate": "; integrated", "step": "; stepped cycle by cycle", None:
 
 def crack_view(prediction: CrackPrediction, display: Display) -> Document:
     quantity = prediction.loading["quantity"]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.cracks import life_panels
-
-        return life_panels(prediction.growth, display)
-
+    panels = Plots(lambda: plots.cracks.life_panels(prediction.growth, display))
     more = [
         *_interaction(prediction),
         *worst_cycles(prediction, {"range": quantity, "mean": quantity}, display),
@@ -54,12 +49,8 @@ def total_view(prediction: TotalPrediction, display: Display) -> Document:
         *_interaction(prediction),
         *worst_cycles(first, LOOP_COLUMNS, display),
     ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.cracks import life_panels
-
-        return life_panels(prediction.grown, display, first.life.cycles or 0)
-
+    initiation = first.life.cycles or 0
+    panels = Plots(lambda: plots.cracks.life_panels(prediction.grown, display, initiation))
     return life_document(prediction, facts, more, panels, display)
 
 

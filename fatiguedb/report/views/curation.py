@@ -4,17 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from fatiguedb.core.properties import amplitude_name
 from fatiguedb.core.records import Event
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
-from fatiguedb.report.document import (
-    Block,
-    Document,
-    Heading,
-    Panel,
-    Paragraph,
-    Plots,
-    Table,
-    Warnings,
-)
+from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.views.catalogue import set_blocks, set_title
 from fatiguedb.report.views.common import named, when
 from fatiguedb.workflows.curation.comparing import Compared
@@ -35,9 +27,8 @@ def curated_view(step: Curated, display: Display) -> Document:
 
 
 def history_view(history: SetHistory, display: Display) -> Document:
-    blocks: list[Block] = (
-        [events_table(history.events)] if history.events else [Paragraph("It has no sets.")]
-    )
+    events = history.events
+    blocks: list[Block] = [events_table(events) if events else Paragraph("It has no sets.")]
     by_id = {each.id: each for each in history.sets}
     for each in history.sets:
         if parent := by_id.get(each.parent or ""):
@@ -47,11 +38,8 @@ def history_view(history: SetHistory, display: Display) -> Document:
                 for name in parent.values | each.values
                 if parent.values.get(name) != each.values.get(name)
             ]
-            blocks.append(
-                Paragraph(
-                    f"{each.id} against {parent.id}: {'; '.join(changes) or 'the same values'}"
-                )
-            )
+            changed = "; ".join(changes) or "the same values"
+            blocks.append(Paragraph(f"{each.id} against {parent.id}: {changed}"))
     return Document(f"History of {history.subject}", blocks)
 
 
@@ -76,19 +64,13 @@ def comparison_view(compared: Compared, display: Display) -> Document:
         )
         for name, pair in compared.constants.items()
     ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import curve_panels
-
-        return curve_panels(compared.sets, display)
-
     blocks = [
         *(Paragraph(f"{set_title(each)}: {each.source}", "quiet") for each in compared.sets),
         Warnings(compared.warnings),
         Heading("Constants"),
         Table(("", first.id, second.id, "Change"), constants),
         *_lives(compared, display),
-        Plots(panels),
+        Plots(lambda: plots.sets.curve_panels(compared.sets, display)),
     ]
     return Document(f"{first.id} against {second.id}", blocks)
 

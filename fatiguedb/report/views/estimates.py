@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fatiguedb.core.properties import PROPERTIES
+from fatiguedb.report import plots
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import (
     Block,
@@ -44,10 +45,9 @@ def estimate_view(estimated: Estimated, display: Display) -> Document:
     own = [replace(w, message=f"{fit.method}: {w.message}") for fit in fits for w in fit.warnings]
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import RivalCurves
-
         curves = {fit.method: StrainCurves.of(fit.constants) for fit in fits if fit.E}
-        return RivalCurves(f"estimates for {estimated.subject}", curves, display).panels()
+        name = f"estimates for {estimated.subject}"
+        return plots.sets.RivalCurves(name, curves, display).panels()
 
     saved = f"Saved as the draft {estimated.saved}."
     blocks: list[Block] = [
@@ -89,16 +89,12 @@ def repair_view(repaired: Repaired, display: Display) -> Document:
     )
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.sets import RivalCurves
-
-        curves = {"before": parent.values, "repaired": repaired.values}
-        plots = RivalCurves(
-            parent.id,
-            {name: StrainCurves.of(values) for name, values in curves.items()},
-            display,
-            (2 * shortest, 2 * longest),
-        )
-        return [*plots.panels(), plots.life_ratio, plots.stress_change]
+        curves = {
+            "before": StrainCurves.of(parent.values),
+            "repaired": StrainCurves.of(repaired.values),
+        }
+        rivals = plots.sets.RivalCurves(parent.id, curves, display, (2 * shortest, 2 * longest))
+        return [*rivals.panels(), rivals.life_ratio, rivals.stress_change]
 
     blocks: list[Block] = [
         Table(("", "Before", "Repaired"), [*constants, ("Verdict", *verdicts)]),

@@ -5,17 +5,9 @@ from typing import Any
 
 from fatiguedb.core.properties import PROPERTIES, coefficient_unit
 from fatiguedb.core.units import internal_unit
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
-from fatiguedb.report.document import (
-    Block,
-    Details,
-    Document,
-    Heading,
-    Panel,
-    Paragraph,
-    Plots,
-    Table,
-)
+from fatiguedb.report.document import Block, Details, Document, Heading, Paragraph, Plots, Table
 from fatiguedb.report.views.catalogue import specimen_table
 from fatiguedb.report.views.common import columns_read, counted, level_name, named, recommendation
 from fatiguedb.workflows.fits.growth import FittedGrowth, left_out_text
@@ -58,12 +50,8 @@ def sn_view(fitted: Fitted[Any], display: Display) -> Document:
                 )
                 for at in fit.lives
             ]
-            headers = (
-                display.labelled("Amplitude", quantity),
-                "Median cycles",
-                "95 % band of the median",
-                *design,
-            )
+            amplitude = display.labelled("Amplitude", quantity)
+            headers = (amplitude, "Median cycles", "95 % band of the median", *design)
             blocks.append(Table(headers, rows, ""))
     note = (
         "Intercepts, slopes and scatter are of log10 cycles, with amplitudes in "
@@ -80,47 +68,29 @@ def sn_view(fitted: Fitted[Any], display: Display) -> Document:
             Heading("Compared by likelihood"),
             Table(("", "Log-likelihood of ln cycles", "AIC (lower is better)"), ranks),
         ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.fits import sn_panels
-
-        return sn_panels(fitted, display)
-
-    return _document(
-        "S-N fit" if quantity == "stress" else "Load-life fit", fitted, blocks, panels, [], display
-    )
+    title = "S-N fit" if quantity == "stress" else "Load-life fit"
+    panels = Plots(lambda: plots.fits.sn_panels(fitted, display))
+    return _document(title, fitted, blocks, panels, [], display)
 
 
 def staircase_view(fitted: Fitted[Any], display: Display) -> Document:
     (fit,) = fitted.fits.values()
-    sums = Paragraph(
-        "  " + ", ".join(f"{name} = {number(value)}" for name, value in fit.sums.items()), "quiet"
-    )
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.fits import staircase_panels
-
-        return staircase_panels(fitted, display)
-
+    sums = ", ".join(f"{name} = {number(value)}" for name, value in fit.sums.items())
     blocks: list[Block] = [
         Heading("The mean fatigue limit, and its standard deviation"),
         _parameters(fit, display),
-        sums,
+        Paragraph(f"  {sums}", "quiet"),
     ]
+    panels = Plots(lambda: plots.fits.staircase_panels(fitted, display))
     return _document("Staircase", fitted, blocks, panels, [], display)
 
 
 def _life_curve_view(fitted: Fitted[Any], display: Display) -> Document:
     (fit,) = fitted.fits.values()
-    blocks: list[Block] = [
-        Heading("εa = elastic_coefficient·(2N)^b + εf′(2N)^c"),
-        *([_parameters(fit, display)] if fit.valid else []),
-    ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.fits import life_curve_panels
-
-        return life_curve_panels(fitted)
+    blocks: list[Block] = [Heading("εa = elastic_coefficient·(2N)^b + εf′(2N)^c")]
+    if fit.valid:
+        blocks.append(_parameters(fit, display))
+    panels = Plots(lambda: plots.fits.life_curve_panels(fitted))
 
     return _document("Strain-life fit", fitted, blocks, panels, [], display)
 
@@ -142,13 +112,9 @@ def strain_fit_view(fitted: Fitted[Any], display: Display) -> Document:
         *map(estimate, CONSTANTS[1:]),
         row("Transition (reversals)", lambda fit: number(fit.transition_reversals)),
         row(
-            "RMS residual (log10 strain)",
-            lambda fit: number((fit.residuals.both**2).mean() ** 0.5, 2),
+            "RMS residual (log10 strain)", lambda f: number((f.residuals.both**2).mean() ** 0.5, 2)
         ),
-        row(
-            "Scatter (log10 life)",
-            lambda fit: number(fit.uncertainty and fit.uncertainty.scatter, 3),
-        ),
+        row("Scatter (log10 life)", lambda f: number(f.uncertainty and f.uncertainty.scatter, 3)),
         row("Leave-one-out (log10 life)", lambda fit: number(fit.leave_one_out, 3)),
         row("Spread of the six lives", lambda fit: number(fit.consistency.spread, 3)),
         row("Verdict", lambda fit: fit.consistency.verdict, "invalid"),
@@ -161,12 +127,7 @@ def strain_fit_view(fitted: Fitted[Any], display: Display) -> Document:
     details: list[Block] = []
     for name in (name for name, fit in fits.items() if fit.valid):
         details += [Heading(f"Intervals of the {name} fit"), _parameters(fits[name], display)]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.fits import strain_panels
-
-        return strain_panels(fitted, display)
-
+    panels = Plots(lambda: plots.fits.strain_panels(fitted, display))
     return _document("Strain-life fit", fitted, blocks, panels, details, display)
 
 
@@ -174,7 +135,7 @@ def _document(
     title: str,
     fitted: Fitted[Any],
     body: Sequence[Block],
-    panels: Callable[[], Sequence[Panel]],
+    panels: Plots,
     details: Sequence[Block],
     display: Display,
 ) -> Document:
@@ -189,46 +150,41 @@ def _document(
     ]
     blocks = [
         *columns_read(fitted.columns),
-        *(
-            Paragraph(
-                "Left out: specimen "
-                f"{each.specimen.label or lifetime(each.specimen.cycles) + ' cycles'}: "
-                f"{each.reason}"
-            )
-            for each in fitted.excluded
-        ),
+        *_left_out(fitted),
         *body,
         *_design_curve(fitted, display),
         *_pooling(fitted),
         *recommendation(fitted),
-        Plots(panels),
+        panels,
         Details([*details, *appendix]),
     ]
     return Document(f"{title} of {fitted.subject} ({specimens}{conditions})", blocks)
 
 
+def _left_out(fitted: Fitted[Any]) -> Iterator[Block]:
+    for each in fitted.excluded:
+        label = each.specimen.label or f"{lifetime(each.specimen.cycles)} cycles"
+        yield Paragraph(f"Left out: specimen {label}: {each.reason}")
+
+
 def _design_curve(fitted: Fitted[Any], display: Display) -> Iterator[Block]:
     if fitted.design_curve:
         name = level_name(fitted.options["reliability"], fitted.options["confidence"])
-        rows = [
-            (
-                display.number(at.strain_amplitude, "strain"),
-                lifetime(at.median),
-                lifetime(at.design),
-            )
-            for at in fitted.design_curve
-        ]
+        points = fitted.design_curve
+        columns = {
+            "Strain amplitude (%)": [
+                display.number(at.strain_amplitude, "strain") for at in points
+            ],
+            "Median cycles": [lifetime(at.median) for at in points],
+            name: [lifetime(at.design) for at in points],
+        }
         yield Heading(f"Design curve of the {fitted.recommended} fit")
-        yield Table(("Strain amplitude (%)", "Median cycles", name), rows, "")
+        yield Table.of(columns, "")
 
 
 def _pooling(fitted: Fitted[Any]) -> Iterator[Block]:
     if test := fitted.pooling:
-        yield Heading(
-            "The two series may be pooled"
-            if test.may_pool
-            else "The two series should not be pooled"
-        )
+        yield Heading(f"The two series {'may' if test.may_pool else 'should not'} be pooled")
         yield Paragraph(
             f"One curve: p = {test.same_curve:.2g}. One scatter: p = {test.same_scatter:.2g}. The "
             "fit above is of the first alone."
@@ -252,20 +208,9 @@ def _parameters(fit: Fit, display: Display) -> Table:
 
 
 def growth_fit_view(fitted: FittedGrowth, display: Display) -> Document:
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.cracks import fit_panels
-
-        return fit_panels(fitted, display)
-
     rows = [
-        (
-            each.specimen,
-            f"{each.used:,}",
-            f"{each.left_out:,}",
-            number(each.paris_C),
-            number(each.paris_m),
-        )
-        for each in fitted.specimens
+        (s.specimen, f"{s.used:,}", f"{s.left_out:,}", number(s.paris_C), number(s.paris_m))
+        for s in fitted.specimens
     ]
     each_alone: list[Block] = [
         Heading("Paris's law for each specimen, in m/cycle and MPa√m"),
@@ -278,7 +223,7 @@ def growth_fit_view(fitted: FittedGrowth, display: Display) -> Document:
         *(block for fit in fitted.fits.values() for block in _law(fit, display)),
         *(each_alone if is_listed else ()),
         *recommendation(fitted),
-        Plots(panels),
+        Plots(lambda: plots.cracks.fit_panels(fitted, display)),
         Details(
             [*(() if is_listed else each_alone), Paragraph(f"Source: {fitted.source}", "quiet")]
         ),

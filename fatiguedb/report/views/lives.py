@@ -1,21 +1,12 @@
 """What the views of all lives share: the life, the loading, the worst cycles, the provenance."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.miner import Life
 from fatiguedb.report.display import NOTHING, Display, lifetime, number, or_longer
-from fatiguedb.report.document import (
-    Block,
-    Document,
-    Heading,
-    Panel,
-    Paragraph,
-    Plots,
-    Table,
-    Warnings,
-)
+from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.views.common import at_level, columns_read, counted, named
 from fatiguedb.workflows.lives.constants import Provenance
 from fatiguedb.workflows.lives.predictions import Prediction
@@ -28,13 +19,11 @@ def life_document(
     prediction: Prediction,
     facts: Mapping[str, str],
     more: Sequence[Block],
-    panels: Callable[[], Sequence[Panel]],
+    panels: Plots,
     display: Display,
 ) -> Document:
-    origin, rows = (
-        prediction.applied.origin,
-        [("Loading", _loading(prediction, display)), *facts.items()],
-    )
+    origin = prediction.applied.origin
+    rows = [("Loading", _loading(prediction, display)), *facts.items()]
     if prediction.applied.is_repeated:
         rows.insert(1, ("Damage per repeat", number(prediction.damage)))
     design = prediction.design
@@ -47,7 +36,7 @@ def life_document(
         *more,
         Heading("Properties used"),
         *provenance_blocks(prediction.provenance, display),
-        Plots(panels),
+        panels,
     ]
     return Document(life_title(prediction), blocks)
 
@@ -64,10 +53,8 @@ def design_blocks(design: Design) -> Iterator[Block]:
         ("Uncertainty of the fit", design.constants_factor, design.constants_error),
     ):
         if factor is not None:
-            size = (
-                f" (standard deviation of log10 life: {number(deviation, 3)})" if deviation else ""
-            )
-            rows.append((label, f"divides it by {number(factor, 3)}{size}"))
+            size = f" (standard deviation of log10 life: {number(deviation, 3)})"
+            rows.append((label, f"divides it by {number(factor, 3)}{size if deviation else ''}"))
     yield from (Heading("From the median to this life"), Table(("", ""), rows, "<<"))
     yield Paragraph(f"Assumed: {' '.join(design.assumptions)}", "quiet")
 
@@ -107,10 +94,8 @@ def worst_cycles(
     ]
     headers = [display.labelled(n.replace("_", " ").capitalize(), d) for n, d in columns.items()]
     place = "Samples" if is_history else "Block"
-    return [
-        Heading("The most damaging cycles"),
-        Table((place, *headers, "Count", "Life (cycles)", "Damage"), rows),
-    ]
+    table = Table((place, *headers, "Count", "Life (cycles)", "Damage"), rows)
+    return [Heading("The most damaging cycles"), table]
 
 
 def place_text(start: int | None, end: int | None, is_history: bool = True) -> str:
@@ -122,17 +107,14 @@ def place_text(start: int | None, end: int | None, is_history: bool = True) -> s
 
 def provenance_blocks(provenance: Sequence[Provenance], display: Display) -> Iterator[Block]:
     sources = [*dict.fromkeys(each.source for each in provenance)]
-    rows = [
-        (
-            named(each.property),
-            _value(each, display),
-            each.origin,
-            each.set or NOTHING,
-            f"[{sources.index(each.source) + 1}]",
-        )
-        for each in provenance
-    ]
-    yield Table(("Property", "Value", "Origin", "Set", "Source"), rows, "<<<<<")
+    columns = {
+        "Property": [named(each.property) for each in provenance],
+        "Value": [_value(each, display) for each in provenance],
+        "Origin": [each.origin for each in provenance],
+        "Set": [each.set or NOTHING for each in provenance],
+        "Source": [f"[{sources.index(each.source) + 1}]" for each in provenance],
+    }
+    yield Table.of(columns, "<<<<<")
     for position, source in enumerate(sources, start=1):
         yield Paragraph(f"  [{position}] {source}", "quiet")
 
@@ -158,8 +140,6 @@ def _loading(prediction: Prediction, display: Display) -> str:
     cycles = counted(prediction.loading["cycles"], "cycles")
     if isinstance(loading, History):
         gate = f", gate {display.quantity(loading.gate, quantity)}" if loading.gate else ""
-        return (
-            f"{quantity} history{name}: {peak}; {cycles} ({loading.counting}, residue: "
-            f"{loading.residue}{gate})"
-        )
+        count = f"{loading.counting}, residue: {loading.residue}{gate}"
+        return f"{quantity} history{name}: {peak}; {cycles} ({count})"
     return f"{quantity} blocks{name}: {peak}; {cycles}"

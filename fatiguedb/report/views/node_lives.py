@@ -1,11 +1,11 @@
 """The lives at the nodes of a model."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from fatiguedb.report import plots
 from fatiguedb.report.display import Display, lifetime
-from fatiguedb.report.document import Document, Heading, Panel, Paragraph, Plots, Table, Warnings
+from fatiguedb.report.document import Document, Heading, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.common import at_level, columns_read, counted
 from fatiguedb.report.views.lives import life_text
@@ -26,33 +26,19 @@ def nodes_view(result: NodeLives, display: Display) -> Document:
         )
         for row in nodes.rows(slice(MOST_LISTED))
     ]
+    headers = (display.labelled(each, "stress") for each in ("Maximum", "Minimum"))
     is_cut = len(nodes) > MOST_LISTED
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.nodes import life_by_stress
-
-        return [partial(life_by_stress, nodes, display), *own.panels()]
-
+    worst = f"Worst: node {result.worst_node}{at_level(design)}, {life_text(result.life)}"
     blocks = [
         *columns_read(result.file.columns if result.file else ()),
-        Paragraph(
-            f"Worst: node {result.worst_node}{at_level(design)}, {life_text(result.life)}", "strong"
-        ),
+        Paragraph(worst, "strong"),
         Warnings(result.warnings),
         Heading(f"The {MOST_LISTED} worst nodes; --out and --json give all" if is_cut else "Nodes"),
-        Table(
-            (
-                "Node",
-                *(display.labelled(each, "stress") for each in ("Maximum", "Minimum")),
-                f"Life ({unit})",
-            ),
-            rows,
-        ),
+        Table(("Node", *headers, f"Life ({unit})"), rows),
         Heading(f"Node {result.predicted_node}: {own.title}"),
         *(block for block in own.blocks if not isinstance(block, Plots)),
-        Plots(panels),
+        Plots(lambda: [partial(plots.nodes.life_by_stress, nodes, display), *own.panels()]),
     ]
     source = f" of {result.file.name}" if result.file else ""
-    return Document(
-        f"{result.kind.capitalize()} lives at {counted(len(nodes), 'nodes')}{source}", blocks
-    )
+    title = f"{result.kind.capitalize()} lives at {counted(len(nodes), 'nodes')}{source}"
+    return Document(title, blocks)

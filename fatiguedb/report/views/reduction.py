@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fatiguedb.core.properties import POSSIBLE_MODULUS
 from fatiguedb.core.records import NOT_REACHED
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import (
     Block,
@@ -32,20 +33,13 @@ HEADERS = (
 
 def reduction_view(reduced: Reduced, display: Display) -> Document:
     files = [file for each in reduced.specimens for file in each.files]
-    blocks: list[Block] = [
-        block
-        for columns in dict.fromkeys(file.columns for file in files)
-        for block in columns_read(columns)
-    ]
+    readings = dict.fromkeys(file.columns for file in files)
+    blocks: list[Block] = [block for columns in readings for block in columns_read(columns)]
     if single := [each for each in reduced.specimens if not each.steps]:
         drop = f"a {reduced.options.drop:.0%} drop of the {reduced.options.criterion}"
         blocks += [Heading(f"Lives at {drop}, and values at half-life"), _table(single, display)]
-        blocks.append(
-            Paragraph(
-                "Amplitudes: εa strain, σa stress, εp plastic strain. σm is the mean stress.",
-                "quiet",
-            )
-        )
+        key = "Amplitudes: εa strain, σa stress, εp plastic strain. σm is the mean stress."
+        blocks.append(Paragraph(key, "quiet"))
     for each in reduced.specimens:
         blocks += _steps(each, display)
     notices = [
@@ -58,13 +52,8 @@ def reduction_view(reduced: Reduced, display: Display) -> Document:
     ]
 
     def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.reduction import specimen_panels
-
-        return [
-            p
-            for each in reduced.specimens[:MOST_PLOTTED]
-            for p in specimen_panels(each, reduced.options, display)
-        ]
+        draw, drawn = plots.reduction.specimen_panels, reduced.specimens[:MOST_PLOTTED]
+        return [panel for each in drawn for panel in draw(each, reduced.options, display)]
 
     is_cut = len(reduced.specimens) > MOST_PLOTTED
     cut = Paragraph(f"The plots are of the first {MOST_PLOTTED} specimens.", "quiet")
@@ -77,10 +66,8 @@ def reduction_view(reduced: Reduced, display: Display) -> Document:
             [Heading("Files"), Table(("Specimen", "File", "Holds", "SHA-256"), sources, "<<<<")]
         ),
     ]
-    return Document(
-        f"{counted(len(reduced.specimens), 'specimens')} from {counted(len(files), 'files')}",
-        blocks,
-    )
+    title = f"{counted(len(reduced.specimens), 'specimens')} from {counted(len(files), 'files')}"
+    return Document(title, blocks)
 
 
 def _table(specimens: Sequence[ReducedSpecimen], display: Display) -> Table:
@@ -96,10 +83,7 @@ def _table(specimens: Sequence[ReducedSpecimen], display: Display) -> Table:
         (
             each.specimen,
             lifetime(each.cycles_to_failure) + ("" if each.criterion_reached else " (last)"),
-            *(
-                display.number(getattr(each, name), dimension)
-                for name, dimension in columns.values()
-            ),
+            *(display.number(getattr(each, name), kind) for name, kind in columns.values()),
             number(each.loop_energy, 3),
             each.behaviour or NOTHING,
         )
@@ -116,21 +100,13 @@ def _steps(specimen: ReducedSpecimen, display: Display) -> Iterator[Block]:
         (
             f"{lifetime(step.first_cycle)} to {lifetime(step.last_cycle)}",
             display.number(step.strain_amplitude, "strain"),
-            *(
-                display.number(stress, "stress")
-                for stress in (step.stress_amplitude, step.mean_stress)
-            ),
+            display.number(step.stress_amplitude, "stress"),
+            display.number(step.mean_stress, "stress"),
         )
         for step in specimen.steps
     ]
-    headers = (
-        display.labelled(*each)
-        for each in (
-            ("Strain amplitude", "strain"),
-            ("Stress amplitude", "stress"),
-            ("Mean stress", "stress"),
-        )
-    )
+    amplitudes = map(display.amplitude_label, ("strain", "stress"))
+    headers = (*amplitudes, display.labelled("Mean stress", "stress"))
     yield Heading(
         f"{specimen.specimen}: a multiple-step test, with a point of the cyclic curve for each step"
     )
@@ -160,23 +136,11 @@ def _rows(each: ReducedSpecimen, reduced: Reduced) -> Iterator[Sequence[object]]
     for place, step in enumerate(each.steps, start=1):
         sizes = (step.strain_amplitude, step.stress_amplitude, step.mean_stress)
         cycles = step.last_cycle - step.first_cycle + 1
-        yield (
-            f"{each.specimen} step {place}",
-            *sizes,
-            cycles,
-            "yes",
-            modulus,
-            each.modulus,
-            *[None] * 4,
-            "step",
-            *files,
-        )
+        label = f"{each.specimen} step {place}"
+        yield (label, *sizes, cycles, "yes", modulus, each.modulus, *[None] * 4, "step", *files)
     if not each.steps:
-        criterion = (
-            f"{options.drop:.0%} drop of the {options.criterion}"
-            if each.criterion_reached
-            else NOT_REACHED
-        )
+        drop = f"{options.drop:.0%} drop of the {options.criterion}"
+        criterion = drop if each.criterion_reached else NOT_REACHED
         yield (
             *(each.specimen, each.strain_amplitude, each.stress_amplitude, each.mean_stress),
             *(each.cycles_to_failure, "no", modulus, each.modulus, each.plastic_strain_by_width),

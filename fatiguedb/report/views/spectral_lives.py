@@ -1,8 +1,8 @@
 """A life from a PSD, and a history that was simulated from one: as documents and as files."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,17 +11,9 @@ from fatiguedb.core.results import to_plain
 from fatiguedb.life.miner import Life
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS
 from fatiguedb.life.spectral.welch import WelchPSD
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number, or_longer
-from fatiguedb.report.document import (
-    Block,
-    Document,
-    Heading,
-    Panel,
-    Paragraph,
-    Plots,
-    Table,
-    Warnings,
-)
+from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
 from fatiguedb.report.spreadsheets import rows_csv
 from fatiguedb.report.tables import columns_csv
 from fatiguedb.report.views.common import at_level, columns_read, verdict_text
@@ -29,19 +21,11 @@ from fatiguedb.report.views.lives import design_blocks, life_title, provenance_b
 from fatiguedb.workflows.lives.spectral_results import CountedLife, SpectralPrediction
 from fatiguedb.workflows.spectra import Simulation
 
-if TYPE_CHECKING:
-    from fatiguedb.workflows.lives.spectral_results import SpectralPrediction
-
 LISTED = 10
 ROWS_AT_ONCE = 100_000
 
 
 def spectral_view(prediction: SpectralPrediction, display: Display) -> Document:
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.spectral import prediction_panels
-
-        return prediction_panels(prediction, display)
-
     origin, design = prediction.applied.origin, prediction.design
     is_short = origin and len(origin.columns) <= 2 * LISTED
     blocks = [
@@ -56,7 +40,7 @@ def spectral_view(prediction: SpectralPrediction, display: Display) -> Document:
         *_safety(prediction, display),
         Heading("Properties used"),
         *provenance_blocks(prediction.provenance, display),
-        Plots(panels),
+        Plots(lambda: plots.spectral.prediction_panels(prediction, display)),
     ]
     return Document(life_title(prediction), blocks)
 
@@ -137,7 +121,7 @@ def _spectra(prediction: SpectralPrediction, display: Display) -> Iterator[Block
         columns["Time"] = [f"{number(100 * x, 3)}%" for x in table["share"]]
         columns["Damage"] = [f"{x:.1%}" for x in table["damage_share"]]
     yield Heading("The states" if psd.shares else "The PSDs, worst first")
-    yield Table([*columns], [*zip(*columns.values(), strict=True)])
+    yield Table.of(columns)
     if len(psd.rows) > LISTED:
         yield Paragraph(f"--out FILE.csv lists all {len(psd.rows):,}.", "quiet")
 
@@ -185,29 +169,24 @@ def figures_table(columns: Mapping[str, Mapping[str, Any]], display: Display) ->
 
 
 def simulation_view(result: Simulation, display: Display) -> Document:
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.spectral import simulation_panels
-
-        return simulation_panels(result, display)
-
     history, origin = result.history, result.psd.origin
     blocks = [
         *columns_read(origin.columns if origin else ()),
         Paragraph(f"{history.seconds:,.10g} s at {history.rate:,.10g} samples a second", "strong"),
         figures_table({"PSD": result.spectrum, "History": vars(history)}, display),
         Warnings(result.warnings),
-        Plots(panels),
+        Plots(lambda: plots.spectral.simulation_panels(result, display)),
     ]
     return Document(result.description, blocks)
 
 
-def spectra_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
+def spectra_csv(prediction: SpectralPrediction, _suffix: str) -> bytes:
     """A row for each PSD. An infinite life is an empty cell."""
     table = to_plain(prediction.table())
     return rows_csv([[*table], *zip(*table.values(), strict=True)])
 
 
-def densities_csv(prediction: "SpectralPrediction", _suffix: str) -> bytes:
+def densities_csv(prediction: SpectralPrediction, _suffix: str) -> bytes:
     return columns_csv(prediction.densities())
 
 

@@ -1,17 +1,18 @@
 """A strain life."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from fatiguedb.life.loading import ConstantAmplitude
+from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import (
     Block,
     Details,
     Document,
     Heading,
-    Panel,
     Paragraph,
+    Plots,
     Table,
     Warnings,
 )
@@ -50,28 +51,20 @@ def strain_view(prediction: StrainPrediction, display: Display) -> Document:
             for m, life in prediction.by_method.items()
         ]
         more += [Heading("The six lives"), Table(("Method", "Life"), rows)]
-    more += [
-        *_sensitivity(prediction),
-        *_versus(prediction, display),
-        *_by_level(prediction, display),
-    ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.local_strain import prediction_panels
-
-        return prediction_panels(prediction, display)
-
+    more += _sensitivity(prediction)
+    more += _versus(prediction, display)
+    more += _by_level(prediction, display)
+    panels = Plots(lambda: plots.local_strain.prediction_panels(prediction, display))
     return life_document(prediction, facts, more, panels, display)
 
 
 def _consistency(prediction: StrainPrediction) -> str:
     consistency = prediction.consistency
-    here = (
-        f" ({number(consistency.loading_spread, 3)} under this loading)"
-        if consistency.loading_spread
-        else ""
+    verdict, spread = (
+        verdict_text(consistency.verdict, consistency.spread),
+        consistency.loading_spread,
     )
-    return verdict_text(consistency.verdict, consistency.spread) + here
+    return f"{verdict} ({number(spread, 3)} under this loading)" if spread else verdict
 
 
 def _sensitivity(prediction: StrainPrediction) -> Iterator[Block]:
@@ -106,12 +99,9 @@ def _versus(prediction: StrainPrediction, display: Display) -> Iterator[Block]:
     yield Table(("Material", "Stored as", "Consistency", "Life"), rows, "<<<")
     for each in prediction.versus:
         own = (notice for notice in each.warnings if notice not in prediction.warnings)
-        yield Warnings(
-            [replace(notice, message=f"{each.subject}: {notice.message}") for notice in own]
-        )
-        yield Details(
-            [Heading(f"Properties of {each.subject}"), *provenance_blocks(each.provenance, display)]
-        )
+        yield Warnings([replace(n, message=f"{each.subject}: {n.message}") for n in own])
+        properties = provenance_blocks(each.provenance, display)
+        yield Details([Heading(f"Properties of {each.subject}"), *properties])
 
 
 def _by_level(prediction: StrainPrediction, display: Display) -> Iterator[Block]:
@@ -127,8 +117,5 @@ def _by_level(prediction: StrainPrediction, display: Display) -> Iterator[Block]
         for row, level in enumerate(prediction.by_level)
     ]
     yield Heading("Life against load level")
-    yield Table(
-        ("Factor", display.labelled("Peak", quantity), *(each.subject for each in compared)),
-        rows,
-        "",
-    )
+    headers = ("Factor", display.labelled("Peak", quantity), *(each.subject for each in compared))
+    yield Table(headers, rows, "")

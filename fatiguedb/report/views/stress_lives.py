@@ -1,10 +1,9 @@
 """A stress life or a load life."""
 
-from collections.abc import Sequence
-
 from fatiguedb.life.loading import ConstantAmplitude
+from fatiguedb.report import plots
 from fatiguedb.report.display import Display, lifetime, number
-from fatiguedb.report.document import Block, Document, Heading, Panel, Table
+from fatiguedb.report.document import Block, Document, Heading, Plots, Table
 from fatiguedb.report.views.common import verdict_text
 from fatiguedb.report.views.lives import life_document, worst_cycles
 from fatiguedb.workflows.lives.stress import StressPrediction
@@ -12,42 +11,28 @@ from fatiguedb.workflows.lives.stress import StressPrediction
 
 def stress_view(prediction: StressPrediction, display: Display) -> Document:
     quantity, model, facts = prediction.quantity, prediction.model, {}
-    is_constant, columns = (
-        isinstance(prediction.applied, ConstantAmplitude),
-        {"range": quantity, "mean": quantity},
-    )
+    is_constant = isinstance(prediction.applied, ConstantAmplitude)
+    columns = {"range": quantity, "mean": quantity}
     if "mean_stress" in prediction.options:
         columns["equivalent_amplitude"] = quantity
         facts["Mean-stress rule"] = prediction.options["mean_stress"]
         if is_constant:
-            facts["Equivalent amplitude"] = display.quantity(
-                prediction.cycles.equivalent_amplitude[0], quantity
-            )
+            equivalent = prediction.cycles.equivalent_amplitude[0]
+            facts["Equivalent amplitude"] = display.quantity(equivalent, quantity)
         if model.curve.limit:
             facts["Below the limit"] = model.curve.below_limit
-    if prediction.consistency.spread:
-        facts["Consistency"] = verdict_text(
-            prediction.consistency.verdict, prediction.consistency.spread
-        )
+    if (consistency := prediction.consistency).spread:
+        facts["Consistency"] = verdict_text(consistency.verdict, consistency.spread)
     more: list[Block] = worst_cycles(prediction, columns, display)
     if safety := prediction.safety:
         allowed = "Allowed amplitude" if is_constant else "Allowed largest amplitude"
+        in_stress = f"{number(safety.in_stress)}, on amplitude and mean together"
         rows = [
             ("Safety factor in life", number(safety.in_life, 3)),
-            (
-                f"Safety factor in {quantity}",
-                f"{number(safety.in_stress)}, on amplitude and mean together",
-            ),
+            (f"Safety factor in {quantity}", in_stress),
             (allowed, f"{display.quantity(safety.allowed_amplitude, quantity)}, at the same mean"),
         ]
-        more += [
-            Heading(f"For a wanted life of {lifetime(safety.wanted_cycles)} cycles"),
-            Table(("", ""), rows, "<<"),
-        ]
-
-    def panels() -> Sequence[Panel]:
-        from fatiguedb.report.plots.stress import prediction_panels
-
-        return prediction_panels(prediction, display)
-
+        heading = Heading(f"For a wanted life of {lifetime(safety.wanted_cycles)} cycles")
+        more += [heading, Table(("", ""), rows, "<<")]
+    panels = Plots(lambda: plots.stress.prediction_panels(prediction, display))
     return life_document(prediction, facts, more, panels, display)
