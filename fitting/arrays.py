@@ -7,6 +7,7 @@ from fitting.messages import FitError
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.int64]
 
 # Measured amplitudes of one nominal level differ a little.
 SAME_LEVEL = 1.01

@@ -74,9 +74,8 @@ def check_consistency(**constants: float | None) -> Consistency:
             f"Without {' and '.join(missing)} nothing can be cross-checked: a life uses the K′ "
             "and n′ that the other four constants imply. A measured cyclic curve would test them."
         )
-        return Consistency(
-            "incomplete", None, {**implied}, (Notice("incomplete", message, missing[0]),)
-        )
+        incomplete = Notice("incomplete", message, missing[0])
+        return Consistency("incomplete", None, {**implied}, (incomplete,))
     return _measure(StrainCurves.of(values), implied)
 
 

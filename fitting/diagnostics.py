@@ -67,9 +67,8 @@ def diagnose(
     squares, variance = errors**2 / (1 - leverage), kept @ kept / freedom
     # Each failure against the scatter of the others, with Bonferroni's allowance for their number.
     others = np.maximum((kept @ kept - failed * squares) / (freedom - failed), NEGLIGIBLE**2)
-    is_outlier = np.sqrt(squares / others) > special.stdtrit(
-        freedom - 1, 1 - LEVEL / 2 / len(errors)
-    )
+    critical = special.stdtrit(freedom - 1, 1 - LEVEL / 2 / len(errors))
+    is_outlier = np.sqrt(squares / others) > critical
     is_outlier &= (failed & (leverage < 0.9)) | (~failed & (errors > 0))
     cook = squares * leverage / (1 - leverage) / (size * variance)
     return Diagnostics(

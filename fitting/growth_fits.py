@@ -83,9 +83,8 @@ def fit_growth(
         )
     ratios = _ratios(law, ratio, len(rate))
     found = _solve(law, delta_K, np.log(rate), ratios, Kc)
-    labels, groups = np.unique(
-        np.broadcast_to("" if specimen is None else specimen, rate.shape), return_inverse=True
-    )
+    specimens = np.broadcast_to("" if specimen is None else specimen, rate.shape)
+    labels, groups = np.unique(specimens, return_inverse=True)
     plain, by_specimen = _covariance(found), _jackknife(found, groups)
     covariance, freedom = by_specimen or plain
     parameters = _parameters(found, covariance, freedom)
@@ -210,10 +209,8 @@ def _jackknife(found: Solution, groups: NDArray[np.intp]) -> tuple[Floats, int] 
 
 
 def _parameters(found: Solution, covariance: Floats, freedom: int) -> dict[str, Parameter]:
-    parameters = {}
-    for name, value, variance in zip(
-        found.names, found.estimates, np.diag(covariance), strict=True
-    ):
+    parameters, variances = {}, np.diag(covariance)
+    for name, value, variance in zip(found.names, found.estimates, variances, strict=True):
         each = Parameter.estimated(value, variance, freedom)
         each = each.exp() if name.startswith("ln ") else each
         is_bounded = np.isfinite(each.interval or 0).all()

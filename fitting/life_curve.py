@@ -65,14 +65,9 @@ def fit_life_curve(
 
     # Gauss-Newton, from typical slopes through the longest and the shortest failure.
     long, short = (np.flatnonzero(failed)[pick(life[failed])] for pick in (np.argmax, np.argmin))
-    theta = np.array(
-        [
-            np.log(0.8 * strain[long] * life[long] ** 0.08),
-            -0.08,
-            np.log(0.6 * strain[short] * life[short] ** 0.6),
-            -0.6,
-        ]
-    )
+    log_elastic = np.log(0.8 * strain[long] * life[long] ** 0.08)
+    log_plastic = np.log(0.6 * strain[short] * life[short] ** 0.6)
+    theta = np.array([log_elastic, -0.08, log_plastic, -0.6])
     free = np.ones(4, dtype=bool)
     for _ in range(MOST_STEPS):
         # At the limit of b, hold it there.
@@ -81,10 +76,8 @@ def fit_life_curve(
         fit, here = regress(slopes, y - log_lives(theta), failed), likelihood(theta)
         direction[free] = fit.coefficients
         steps = (direction / 2**halving for halving in range(30))
-        if (
-            fit.log_likelihood - here < 1e-9
-            or (step := next((s for s in steps if likelihood(theta + s) > here), None)) is None
-        ):
+        better = (step for step in steps if likelihood(theta + step) > here)
+        if fit.log_likelihood - here < 1e-9 or (step := next(better, None)) is None:
             break
         theta = theta + step
 
@@ -125,16 +118,12 @@ def fit_life_curve(
         "The data do not determine an elastic and a plastic line. Test over a wider range of "
         "strain, and record the stresses.",
     )
+    names = np.array(["ln_elastic_coefficient", "b", "ln_eps_f", "c"])[free].tolist()
     return LifeCurveFit(
         method="life-curve",
         valid=bool(valid),
         parameters=({"sigma_f": elastic.exp().times(E)} if E else {}) | parameters,
-        covariance=Covariance(
-            np.array(["ln_elastic_coefficient", "b", "ln_eps_f", "c"])[free].tolist(),
-            fit.covariance,
-        )
-        if valid
-        else None,
+        covariance=Covariance(names, fit.covariance) if valid else None,
         warnings=(*notices, *diagnostics.notices()) if valid else (undetermined, *notices),
         E=E,
         diagnostics=diagnostics,

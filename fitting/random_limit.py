@@ -67,9 +67,8 @@ def design_log_life(
 
     def is_too_long(log_life: float) -> bool:
         error = uncertainty.variance_of(lambda constants: score(constants, log_life), values) ** 0.5
-        return score(values, log_life) + special.stdtrit(
-            uncertainty.freedom, confidence
-        ) * error >= -special.ndtri(reliability)
+        margin = special.stdtrit(uncertainty.freedom, confidence) * error
+        return score(values, log_life) + margin >= -special.ndtri(reliability)
 
     # Downwards from the estimate: far out in the tail, the linearised error means nothing.
     high = min(distribution(values).quantile(1 - reliability), LONGEST)

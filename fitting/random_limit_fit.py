@@ -36,13 +36,8 @@ class _Likelihood:
 
     def constants(self, theta: Floats) -> Values:
         beta0 = theta[0] - theta[1] * np.log(self.centre)
-        return dict(
-            zip(
-                RANDOM_LIMIT,
-                map(float, (beta0, theta[1], np.exp(theta[2]), theta[3], np.exp(theta[4]))),
-                strict=True,
-            )
-        )
+        values = (beta0, theta[1], np.exp(theta[2]), theta[3], np.exp(theta[4]))
+        return dict(zip(RANDOM_LIMIT, map(float, values), strict=True))
 
     def __call__(self, theta: Floats) -> tuple[float, Floats]:
         """Minus the log-likelihood, and its gradient.
@@ -50,27 +45,20 @@ class _Likelihood:
         Each specimen's integral over ln γ is taken where both of its factors are alive, so that
         either may be narrow.
         """
-        level, beta1, sigma, mu, spread = (
-            theta[0],
-            theta[1],
-            np.exp(theta[2]),
-            theta[3],
-            np.exp(theta[4]),
-        )
+        level, beta1, log_sigma, mu, log_spread = theta
+        sigma, spread = np.exp(log_sigma), np.exp(log_spread)
         amplitude, log_life = self.tests.amplitude[:, None], LN10 * self.tests.log_cycles[:, None]
         excess = self.centre * np.exp(
             np.minimum((log_life - level + sigma * np.array([-REACH, REACH])) / beta1, 40)
         )
         scores = (np.log(np.maximum(amplitude - excess, 1e-12 * amplitude)) - mu) / spread
-        ends = np.sort(
-            np.column_stack([np.maximum(scores[:, 0], -REACH), np.minimum(scores[:, 1], REACH)])
-        )
+        low, high = np.maximum(scores[:, 0], -REACH), np.minimum(scores[:, 1], REACH)
+        ends = np.sort(np.column_stack([low, high]))
         ends = np.clip(ends, -40, np.minimum((np.log(amplitude) - mu) / spread, 40))
         half = np.maximum(np.diff(ends) / 2, 1e-9)
         u = ends[:, :1] + half * (NODES + 1)
-        log_excess = np.log(
-            np.maximum(amplitude - np.exp(mu + spread * u), 1e-12 * amplitude) / self.centre
-        )
+        above_limit = np.maximum(amplitude - np.exp(mu + spread * u), 1e-12 * amplitude)
+        log_excess = np.log(above_limit / self.centre)
         z = (log_life - level - beta1 * log_excess) / sigma
         log_mass = np.log(half * WEIGHTS) - 0.5 * u**2 - LOG_ROOT_2PI
 
@@ -103,11 +91,8 @@ def fit_random_limit(tests: SNTests) -> SNFit:
     from scipy.optimize import minimize
 
     amplitude, failed = tests.amplitude, tests.failed
-    levels = np.log(np.unique(amplitude[failed]))
-    if (
-        failed.sum() < FEWEST_FAILURES
-        or np.sum(np.diff(levels) > np.log(SAME_LEVEL)) + 1 < FEWEST_LEVELS
-    ):
+    levels = np.sum(np.diff(np.log(np.unique(amplitude[failed]))) > np.log(SAME_LEVEL)) + 1
+    if failed.sum() < FEWEST_FAILURES or levels < FEWEST_LEVELS:
         raise FitError(
             f"A random limit needs {FEWEST_FAILURES} failures, at {FEWEST_LEVELS} levels or more. "
             "Test more, or fit a line."
@@ -132,20 +117,8 @@ def fit_random_limit(tests: SNTests) -> SNFit:
 
     starts = (np.clip(_start(likelihood, share * lowest), *bounds.T) / scale for share in STARTS)
     options = {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 400, "maxcor": 20}
-    best = min(
-        (
-            minimize(
-                scaled,
-                start,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=bounds / scale[:, None],
-                options=options,
-            )
-            for start in starts
-        ),
-        key=lambda each: each.fun,
-    )
+    solve = partial(minimize, scaled, jac=True, method="L-BFGS-B", bounds=bounds / scale[:, None])
+    best = min((solve(start, options=options) for start in starts), key=lambda each: each.fun)
     theta = best.x * scale
     hessian = derivatives(lambda point: likelihood(point)[1], theta)
     hessian = (hessian + hessian.T) / 2
@@ -155,44 +128,33 @@ def fit_random_limit(tests: SNTests) -> SNFit:
         and np.linalg.eigvalsh(hessian * np.outer(scale, scale))[0] > 1e-3
         and np.abs(best.jac).max() < 1e-2
     )
-    return _result(
-        likelihood, theta, np.linalg.inv(hessian).astype(float) if is_sound else None, -best.fun
-    )
+    covariance = np.linalg.inv(hessian).astype(float) if is_sound else None
+    return _result(likelihood, theta, covariance, -best.fun)
 
 
 def _start(likelihood: _Likelihood, limit: float) -> Floats:
     tests = likelihood.tests
     x = np.log((tests.amplitude[tests.failed] - limit) / likelihood.centre)
     line = fit_line(x, LN10 * tests.log_cycles[tests.failed], np.ones(len(x), dtype=bool))
-    return np.array(
-        [
-            line.intercept,
-            line.slope,
-            np.log(0.7 * line.fit.scatter.value + SMALLEST_SIGMA),
-            np.log(limit),
-            np.log(0.04),
-        ]
-    )
+    sigma = 0.7 * line.fit.scatter.value + SMALLEST_SIGMA
+    return np.array([line.intercept, line.slope, np.log(sigma), np.log(limit), np.log(0.04)])
 
 
 def _result(
     likelihood: _Likelihood, theta: Floats, covariance: Floats | None, log_likelihood: float
 ) -> SNFit:
     tests, values = likelihood.tests, likelihood.constants(theta)
-    freedom, (names, jacobian) = (
-        int(tests.failed.sum()) - len(theta),
-        jacobian_of(likelihood.constants, theta),
-    )
+    freedom = int(tests.failed.sum()) - len(theta)
+    names, jacobian = jacobian_of(likelihood.constants, theta)
     matrix = np.full((5, 5), np.nan) if covariance is None else jacobian @ covariance @ jacobian.T
     parameters = {
         name: Parameter.estimated(values[name], matrix[i, i], freedom)
         for i, name in enumerate(names)
     }
-    for place in (2, 4) if covariance is not None else ():
-        parameters[names[place]] = Parameter.estimated(
-            theta[place], matrix[place, place] / values[names[place]] ** 2, freedom
-        ).exp()
     if covariance is not None:
+        for place in (2, 4):
+            variance = matrix[place, place] / values[names[place]] ** 2
+            parameters[names[place]] = Parameter.estimated(theta[place], variance, freedom).exp()
         # The slope is negative by the model's form, so its interval is too.
         size = Parameter.estimated(np.log(-theta[1]), matrix[1, 1] / theta[1] ** 2, freedom).exp()
         ends = size.interval and (-size.interval[1], -size.interval[0])
@@ -202,12 +164,9 @@ def _result(
     )
 
     # The scatter grows towards the limit by design, so specimens are judged by their normal scores.
-    scores = np.array(
-        [
-            _lives_at(level, values).score(LN10 * life)
-            for level, life in zip(tests.amplitude, tests.log_cycles, strict=True)
-        ]
-    )
+    specimens = zip(tests.amplitude, tests.log_cycles, strict=True)
+    scores = np.array([_lives_at(level, values).score(LN10 * life) for level, life in specimens])
+    residuals = tests.log_cycles - _log_median(values, tests.amplitude)
     x = np.log(tests.amplitude / tests.amplitude.mean())
     message = (
         "The data do not determine a random fatigue limit: the likelihood has no inner maximum. "
@@ -221,13 +180,7 @@ def _result(
         warnings=(Notice("undetermined", message),) if covariance is None else (),
         log_likelihood=float(log_likelihood),
         free=5,
-        diagnostics=diagnose(
-            tests.log_cycles - _log_median(values, tests.amplitude),
-            np.vander(x, 3),
-            x,
-            tests.failed,
-            scores,
-        ),
+        diagnostics=diagnose(residuals, np.vander(x, 3), x, tests.failed, scores),
         uncertainty=uncertainty,
         log_median=_log_median,
         log_design=partial(_log_design, values, uncertainty),

@@ -41,9 +41,8 @@ def regress(design: Floats, y: Floats, failed: Flags) -> Regression:
     count, freedom, weights = len(y), len(y) - design.shape[1], basis.T @ y
     squares = np.sum((y - basis @ weights) ** 2)
     scatter = float(np.sqrt(squares / freedom)) if freedom else np.nan
-    log_likelihood = -count * (
-        np.log(max(np.sqrt(squares / count), NO_SCATTER)) + LOG_ROOT_2PI + 0.5
-    )
+    likeliest = max(np.sqrt(squares / count), NO_SCATTER)
+    log_likelihood = -count * (np.log(likeliest) + LOG_ROOT_2PI + 0.5)
     covariance = scatter**2 * to_coefficients @ to_coefficients.T
     return Regression(
         to_coefficients @ weights,
@@ -84,10 +83,8 @@ def _censored(basis: Floats, to_coefficients: Floats, y: Floats, failed: Flags) 
     coefficients = to_coefficients @ theta[:-1] * scatter
     # From θ to the coefficients and the logarithm of the scatter.
     jacobian = np.zeros((size + 1, size + 1))
-    jacobian[:-1, :-1], jacobian[:, -1] = (
-        scatter * to_coefficients,
-        -scatter * np.append(coefficients, 1),
-    )
+    jacobian[:-1, :-1] = scatter * to_coefficients
+    jacobian[:, -1] = -scatter * np.append(coefficients, 1)
     covariance = jacobian @ np.linalg.pinv(information, hermitian=True) @ jacobian.T
     freedom, variance = int(failed.sum()) - size, covariance[-1, -1]
     return Regression(

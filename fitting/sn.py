@@ -67,8 +67,8 @@ def recommend_sn(fits: Mapping[str, SNFit]) -> Recommendation:
         return Recommendation(best, "It is the likeliest form that the data determine.")
     lead = valid[best] - valid["basquin"]
     if lead > CLEAR_LEAD:
-        return Recommendation(
-            best,
-            f"It is the likeliest form, and clearly beats Basquin's (AIC {2 * lead:.1f} lower).",
+        reason = (
+            f"It is the likeliest form, and clearly beats Basquin's (AIC {2 * lead:.1f} lower)."
         )
+        return Recommendation(best, reason)
     return Recommendation("basquin", "It is the usual form, and no other fits clearly better.")

@@ -69,7 +69,7 @@ class SNFit(Fit):
     def band(self, amplitude: ArrayLike) -> tuple[Floats, Floats]:
         """The 95 % band of the median curve, in cycles. Single specimens scatter more widely."""
         size, freedom = self.free - 1, max(self.diagnostics.failed.sum() - self.free + 1, 1)
-        errors = self._at_each(amplitude, lambda level: self._error(level))
+        errors = self._at_each(amplitude, self._error)
         with np.errstate(over="ignore", invalid="ignore"):
             factor = 10 ** (np.sqrt(size * special.fdtri(size, freedom, CONFIDENCE)) * errors)
             # Near a fatigue limit the linearised band means nothing.
@@ -81,15 +81,14 @@ class SNFit(Fit):
     ) -> Floats:
         """The cycles that this share of specimens outlive, with this confidence."""
         self.require_valid()
-        levels = (
-            as_probability(reliability, "reliability"),
-            as_probability(confidence, "confidence"),
-        )
+        reliability = as_probability(reliability, "reliability")
+        confidence = as_probability(confidence, "confidence")
 
         def log_life(level: float) -> float:
             if self.log_design:
-                return self.log_design(level, *levels)
-            return self.uncertainty.bound(self._log_life_at(level), self.values, *levels).life
+                return self.log_design(level, reliability, confidence)
+            life_at = self._log_life_at(level)
+            return self.uncertainty.bound(life_at, self.values, reliability, confidence).life
 
         with np.errstate(over="ignore"):
             return 10 ** self._at_each(amplitude, log_life)

@@ -34,10 +34,8 @@ def fit_knee(tests: SNTests) -> SNFit:
     grid = np.linspace(levels[1], levels[-2], GRID)
     for _ in range(REFINEMENTS):
         best = int(np.argmax([regress(design(knee), y, failed).log_likelihood for knee in grid]))
-        knee, grid = (
-            grid[best],
-            np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 11),
-        )
+        knee = grid[best]
+        grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 11)
     fit = regress(design(knee), y, failed)
     _, upper, lower = fit.coefficients
     # Moving the knee is a fourth column. Each line keeps two levels, wherever the knee is.
@@ -57,12 +55,7 @@ def fit_knee(tests: SNTests) -> SNFit:
         log_likelihood=tests.on_natural_scale(fit.log_likelihood),
         free=5,
         diagnostics=diagnose(y - design(knee) @ fit.coefficients, jacobian, x, failed),
-        uncertainty=Uncertainty.of(
-            whole,
-            lambda point: {
-                n: float(np.exp(v)) if n in POSITIVE else v for n, v in _constants(point).items()
-            },
-        ),
+        uncertainty=Uncertainty.of(whole, _natural_constants),
         log_median=_log_median,
     )
 
@@ -79,15 +72,19 @@ def _constants(point: Floats) -> Values:
     }
 
 
+def _natural_constants(point: Floats) -> Values:
+    return {n: float(np.exp(v)) if n in POSITIVE else v for n, v in _constants(point).items()}
+
+
 def _parameters(fit: Regression) -> dict[str, Parameter]:
-    variances = np.diag(
-        (jacobian := jacobian_of(_constants, fit.coefficients)[1]) @ fit.covariance @ jacobian.T
+    jacobian = jacobian_of(_constants, fit.coefficients)[1]
+    variances, constants = (
+        np.diag(jacobian @ fit.covariance @ jacobian.T),
+        _constants(fit.coefficients),
     )
     found = {
-        name: Parameter.estimated(value, variance, fit.freedom)
-        for (name, value), variance in zip(
-            _constants(fit.coefficients).items(), variances, strict=True
-        )
+        name: Parameter.estimated(constants[name], variance, fit.freedom)
+        for name, variance in zip(constants, variances, strict=True)
     }
     return {name: each.exp() if name in POSITIVE else each for name, each in found.items()}
 
@@ -95,9 +92,8 @@ def _parameters(fit: Regression) -> dict[str, Parameter]:
 def _log_median(values: Values, amplitude: Floats) -> Floats:
     knee = np.log10(values["knee_cycles"])
     on_line = np.log10(amplitude / values["sn_A"]) / values["sn_B"]
-    return np.where(
-        on_line > knee, knee + (on_line - knee) * values["sn_B"] / values["sn_B2"], on_line
-    )
+    past_knee = knee + (on_line - knee) * values["sn_B"] / values["sn_B2"]
+    return np.where(on_line > knee, past_knee, on_line)
 
 
 def _faults(fit: Regression, is_inside: bool) -> tuple[Notice, ...]:

@@ -89,14 +89,11 @@ def curve_faults(values: Mapping[str, float]) -> list[Notice]:
     faults = []
     for name in (name for name in CONSTANTS if name in values):
         value, negative = values[name], name in ("b", "c")
+        largest = LARGEST_EXPONENT if name in EXPONENTS else REPRESENTABLE[1]
         if not (np.isfinite(value) and (value < 0 if negative else value > 0)):
             sign = "negative" if negative else "positive"
             faults.append(Notice("wrong-sign", f"{name} = {value:.4g}, but must be {sign}.", name))
-        elif (
-            not REPRESENTABLE[0]
-            < abs(value)
-            < (LARGEST_EXPONENT if name in EXPONENTS else REPRESENTABLE[1])
-        ):
+        elif not REPRESENTABLE[0] < abs(value) < largest:
             faults.append(Notice("absurd", f"{name} = {value:.4g}, which no material has.", name))
     if not faults and "b" in values and "c" in values and values["c"] >= values["b"]:
         message = (

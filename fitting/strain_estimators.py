@@ -95,12 +95,11 @@ def log_strain_by_stress(point: Point, tests: StrainTests) -> Floats:
 def separate(tests: StrainTests, start: Point | None = None) -> FittedConstants:
     """Fit three log-log lines: σa on 2N, εp on 2N and σa on εp."""
     plastic = tests.only(tests.above_cutoff)
+    every = np.ones_like(plastic.failed)
     return (
         _power_law(("sigma_f", "b"), tests.reversals, tests.stress, tests.failed)
         + _power_law(("eps_f", "c"), plastic.reversals, plastic.plastic, plastic.failed)
-        + _power_law(
-            ("K_prime", "n_prime"), plastic.plastic, plastic.stress, np.ones_like(plastic.failed)
-        )
+        + _power_law(("K_prime", "n_prime"), plastic.plastic, plastic.stress, every)
     )
 
 
@@ -170,9 +169,8 @@ def _power_law(names: tuple[str, str], x: Floats, y: Floats, failed: Flags) -> F
             f"Too few specimens are left at different levels to fit {' and '.join(names)}. Lower "
             "the plastic cut-off, or test at larger strains."
         )
-        return FittedConstants(
-            {}, Covariance((), np.empty((0, 0))), (Notice("undetermined", message),)
-        )
+        fault = Notice("undetermined", message)
+        return FittedConstants({}, Covariance((), np.empty((0, 0))), (fault,))
     # A run-out would have failed further down the line, so its residual is a lower bound.
     line = fit_line(np.log(x), np.log(y), failed)
     fitted = dict(zip(names, line.parameters(), strict=True))
@@ -212,13 +210,11 @@ def _likeliest(
 
         def deviances(point: Point, scatter: float = scatter) -> Floats:
             rows = residuals(point)
-            return np.where(
-                is_exact, rows, scatter * np.sqrt(1e-300 - 2 * special.log_ndtr(-rows / scatter))
-            )
+            of_bounds = scatter * np.sqrt(1e-300 - 2 * special.log_ndtr(-rows / scatter))
+            return np.where(is_exact, rows, of_bounds)
 
-        estimate = _minimise(
-            deviances, LIFE_CONSTANTS, [estimate.point], uninformative=int(np.sum(~is_exact))
-        )
+        bounds = int(np.sum(~is_exact))
+        estimate = _minimise(deviances, LIFE_CONSTANTS, [estimate.point], uninformative=bounds)
     return estimate
 
 
@@ -234,12 +230,9 @@ def _minimise(
     def solve(start: Point) -> "lmfit.minimizer.MinimizerResult":
         parameters = lmfit.Parameters()
         for name in names:
-            parameters.add(
-                name,
-                np.clip(start[name], -0.98 * bounds[name], 0.98 * bounds[name]),
-                min=-bounds[name],
-                max=bounds[name],
-            )
+            bound = bounds[name]
+            value = np.clip(start[name], -0.98 * bound, 0.98 * bound)
+            parameters.add(name, value, min=-bound, max=bound)
         return lmfit.minimize(
             lambda trial: residuals(trial.valuesdict()),
             parameters,

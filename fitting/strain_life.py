@@ -81,9 +81,8 @@ class StrainLifeFit(Fit):
     def constants(self) -> dict[str, float]:
         """What a life needs of the fit. Refused if it is not valid."""
         self.require_valid()
-        return {"E": self.E, **self.values} | (
-            {"scatter": self.uncertainty.scatter} if self.uncertainty else {}
-        )
+        scatter = {"scatter": self.uncertainty.scatter} if self.uncertainty else {}
+        return {"E": self.E, **self.values, **scatter}
 
     @property
     def curves(self) -> StrainCurves:
@@ -117,9 +116,8 @@ def fit_strain_life(
     strain, stress, life = positive_columns(
         strain_amplitude=strains, stress_amplitude=stresses, reversals=reversals
     )
-    tests = StrainTests(
-        strain, stress, life, failures(runout, len(life)), E, plastic_cutoff, residuals
-    )
+    failed = failures(runout, len(life))
+    tests = StrainTests(strain, stress, life, failed, E, plastic_cutoff, residuals)
     require_failures(strain, tests.failed, FEWEST_FAILURES, "strain")
     _require_sound_units(tests)
 
@@ -169,11 +167,8 @@ def recommend_strain_life(fits: Mapping[str, StrainLifeFit]) -> Recommendation:
         why = "It is the best of the valid fits, since the simultaneous one is not valid"
     for method in ("two-curve", "separate"):
         if method in valid:
-            limit = (
-                ""
-                if valid[method].consistency.verdict == "consistent"
-                else "; use it with life method 1 only"
-            )
+            is_consistent = valid[method].consistency.verdict == "consistent"
+            limit = "" if is_consistent else "; use it with life method 1 only"
             return Recommendation(method, f"{why}{limit}.")
     return Recommendation(
         None,
@@ -291,11 +286,8 @@ def assess(
     method: str, estimate: FittedConstants, tests: StrainTests
 ) -> tuple[Uncertainty | None, Diagnostics]:
     names = LIFE_CONSTANTS if method == "simultaneous" else tuple(estimate.point)
-    theta, failed, count = (
-        np.array([estimate.point[n] for n in names]),
-        tests.failed,
-        len(tests.failed),
-    )
+    theta = np.array([estimate.point[name] for name in names])
+    failed, count = tests.failed, len(tests.failed)
 
     def constants(x: Floats) -> Values:
         point = with_tied(dict(zip(names, x, strict=True)))

@@ -65,17 +65,12 @@ class Uncertainty:
         names, jacobian = jacobian_of(constants, fit.coefficients)
         scatter, covariance, freedom = fit.scatter.value, fit.covariance, fit.scatter_freedom
         if fit.leaning is None:
-            return cls(
-                names=names,
-                covariance=jacobian @ covariance @ jacobian.T,
-                scatter=scatter,
-                freedom=freedom,
-            )
+            named = jacobian @ covariance @ jacobian.T
+            return cls(names=names, covariance=named, scatter=scatter, freedom=freedom)
         # The likeliest scatter is too small, as it is without run-outs by (n − p)/n.
         inflation = (freedom + len(fit.coefficients)) / freedom
-        covariance = inflation * (
-            covariance - np.outer(fit.leaning, fit.leaning) * (fit.scatter.stderr or 0) ** 2
-        )
+        shared = np.outer(fit.leaning, fit.leaning) * (fit.scatter.stderr or 0) ** 2
+        covariance = inflation * (covariance - shared)
         return cls(
             names=names,
             covariance=jacobian @ covariance @ jacobian.T,
@@ -111,11 +106,9 @@ class Uncertainty:
                 "reliability. Fit test results."
             )
         median, variance = log_life(values), self.variance_of(log_life, values)
-        lean = (
-            0.0
-            if self.leaning is None
-            else self._change(log_life, values, self.leaning * self.scatter) / self.scatter
-        )
+        lean = 0.0
+        if self.leaning is not None:
+            lean = self._change(log_life, values, self.leaning * self.scatter) / self.scatter
         z, error = special.ndtri(reliability) - lean, max(variance**0.5, 1e-3 * self.scatter)
         margin = error * special.nctdtrit(self.freedom, z * self.scatter / error, confidence)
         if not np.isfinite(margin):
@@ -125,23 +118,15 @@ class Uncertainty:
             )
         whole_error = float(np.sqrt(variance + (lean * self.scatter) ** 2 / (2 * self.freedom)))
         margin -= 0.0 if self.shift is None else self._change(log_life, values, self.shift)
-        return Bound(
-            median, self.scatter, whole_error, float(median - lean * self.leaned_on - margin)
-        )
+        life = float(median - lean * self.leaned_on - margin)
+        return Bound(median, self.scatter, whole_error, life)
 
     def _change(self, function: Callable[[Values], float], values: Values, step: Floats) -> float:
-        up, down = (
-            function(
-                {
-                    **values,
-                    **{
-                        n: values[n] + sign * each for n, each in zip(self.names, step, strict=True)
-                    },
-                }
-            )
-            for sign in (STEP, -STEP)
-        )
-        return (up - down) / (2 * STEP)
+        def moved(share: float) -> float:
+            steps = zip(self.names, step, strict=True)
+            return function({**values, **{name: values[name] + share * s for name, s in steps}})
+
+        return (moved(STEP) - moved(-STEP)) / (2 * STEP)
 
 
 def jacobian_of(

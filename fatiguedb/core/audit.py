@@ -54,10 +54,9 @@ STRENGTHS = {"yield_strength", "uts"}
 # The gravest first.
 SEVERITIES = {
     **dict.fromkeys(
-        ("wrong-sign", "exponent-order", "implausible", "yield-above-tensile", "likely-slip"),
-        "error",
+        ("wrong-sign", "exponent-order", "implausible", "yield-above-tensile"), "error"
     ),
-    **dict.fromkeys(("absurd", "invalid"), "error"),
+    **dict.fromkeys(("likely-slip", "absurd", "invalid"), "error"),
     **dict.fromkeys(("out-of-proportion", "inconsistent", "sources-disagree"), "warning"),
     **dict.fromkeys(("duplicate", "marginal", "incomplete"), "note"),
 }
@@ -69,72 +68,6 @@ AnyNotice = TypeVar("AnyNotice", bound=Notice)
 class Mend(NamedTuple):
     cause: str
     values: dict[str, float]
-
-
-def likely_mends(values: Values, norms: Norms) -> list[Mend]:
-    """The mend that best clears some of the faults, then another that is nearly as likely."""
-    faults = norms.faults(values)
-    suspects = {name for fault in faults for name in fault.names}
-    if values.get("b", 0) == values.get("c") and not reconciling_mend(values, norms):
-        # One was copied from the other, and its own digits are lost.
-        suspects -= {"b", "c"}
-    before = norms.oddness(values) + FAULT_COST * len(faults)
-    scored = []
-    for mend in _candidates(values, suspects):
-        mended = {**values, **mend.values}
-        left = norms.faults(mended)
-        is_cleared = not any(mend.values.keys() & set(fault.names) for fault in left)
-        if is_cleared and _widest_miss(mended) <= max(_widest_miss(values) + ROUNDING, WIDE):
-            scored.append((norms.oddness(mended) + FAULT_COST * len(left), mend))
-    scored.sort(key=lambda each: each[0])
-    likely = [mend for score, mend in scored if score < min(before, scored[0][0] + CLEAR_LEAD)]
-    # The mend of another slip in the same row is no alternative to this one.
-    alike = (mend for mend in likely[1:] if _share_a_fault(mend, likely[0], faults))
-    return [*likely[:1], *islice(alike, 1)]
-
-
-def _share_a_fault(one: Mend, other: Mend, faults: Iterable[Fault]) -> bool:
-    return any(all(set(fault.names) & set(m.values) for m in (one, other)) for fault in faults)
-
-
-def reconciling_mend(values: Values, norms: Norms) -> Mend | None:
-    """The one slip that would make six constants that are far apart agree to within rounding."""
-    if _widest_miss(values) < WIDE:
-        return None
-    fitting = [
-        (norms.oddness(mended), mend)
-        for mend in _candidates(values, ("sigma_f", "b", "eps_f", "c", "K_prime", "n_prime"))
-        if _widest_miss(mended := {**values, **mend.values}) < ROUNDING and not norms.faults(mended)
-    ]
-    return min(fitting, key=lambda each: each[0])[1] if fitting else None
-
-
-def _widest_miss(values: Values) -> float:
-    return max(map(abs, cyclic_misses(values)), default=0.0)
-
-
-def _candidates(values: Values, suspects: Collection[str]) -> Iterator[Mend]:
-    names = [name for name in values if name in suspects and name not in UNMENDABLE]
-    for name in names:
-        for factor, cause in (SLIPS | UNIT_SLIPS.get(PROPERTIES[name].dimension, {})).items():
-            if math.isfinite(values[name] * factor):
-                yield Mend(cause, {name: _tidy(values[name] * factor)})
-    for one, other in SWAPS:
-        if one in values and other in values and (one in suspects or other in suspects):
-            yield Mend("swapped columns", {one: values[other], other: values[one]})
-    # A wrong unit often runs through a whole row, or through its fatigue constants.
-    stresses = tuple(name for name in values if PROPERTIES[name].dimension == "stress")
-    strengths = tuple(name for name in stresses if name != "E")
-    cyclic = tuple(name for name in strengths if name in ("sigma_f", "K_prime"))
-    tensile = tuple(name for name in strengths if name not in cyclic)
-    for group in dict.fromkeys((strengths, stresses, cyclic, tensile)):
-        if len(group) > 1 and set(group) & set(names):
-            for factor, cause in UNIT_SLIPS["stress"].items():
-                yield Mend(cause, {name: _tidy(values[name] * factor) for name in group})
-
-
-def _tidy(value: float) -> float:
-    return float(f"{value:.6g}")
 
 
 @dataclass(frozen=True)
@@ -216,9 +149,8 @@ def _mended(faults: Sequence[Fault], mends: Sequence[Mend]) -> Iterator[Finding]
         name = fault.names[0] if fault.code == "yield-above-tensile" else culprit
         named |= {name, *(fault.names if best.values.keys() == set(fault.names) else ())}
         # A swap always puts two strengths in order, so it proves little.
-        doubt = (
-            " One mistyped digit would explain it too." if best.values.keys() == STRENGTHS else ""
-        )
+        is_swap = best.values.keys() == STRENGTHS
+        doubt = " One mistyped digit would explain it too." if is_swap else ""
         yield Finding(fault.code, f"{fault.text} {advice}{doubt}", name, best.values)
     for name in (name for name in best.values if name not in named):
         text = next((each for each in faults if name in each.names), faults[0]).text
@@ -249,3 +181,69 @@ def _advice(name: str, names: Sequence[str], values: Values) -> str:
             advice += f" n′ = b/c would make it {implied:.2g}."
         return advice
     return f"Check the digits and the unit of {' and '.join(names)} against the source."
+
+
+def likely_mends(values: Values, norms: Norms) -> list[Mend]:
+    """The mend that best clears some of the faults, then another that is nearly as likely."""
+    faults = norms.faults(values)
+    suspects = {name for fault in faults for name in fault.names}
+    if values.get("b", 0) == values.get("c") and not reconciling_mend(values, norms):
+        # One was copied from the other, and its own digits are lost.
+        suspects -= {"b", "c"}
+    before = norms.oddness(values) + FAULT_COST * len(faults)
+    scored = []
+    for mend in _candidates(values, suspects):
+        mended = {**values, **mend.values}
+        left = norms.faults(mended)
+        is_cleared = not any(mend.values.keys() & set(fault.names) for fault in left)
+        if is_cleared and _widest_miss(mended) <= max(_widest_miss(values) + ROUNDING, WIDE):
+            scored.append((norms.oddness(mended) + FAULT_COST * len(left), mend))
+    scored.sort(key=lambda each: each[0])
+    likely = [mend for score, mend in scored if score < min(before, scored[0][0] + CLEAR_LEAD)]
+    # The mend of another slip in the same row is no alternative to this one.
+    alike = (mend for mend in likely[1:] if _share_a_fault(mend, likely[0], faults))
+    return [*likely[:1], *islice(alike, 1)]
+
+
+def _share_a_fault(one: Mend, other: Mend, faults: Iterable[Fault]) -> bool:
+    return any(all(set(fault.names) & set(m.values) for m in (one, other)) for fault in faults)
+
+
+def reconciling_mend(values: Values, norms: Norms) -> Mend | None:
+    """The one slip that would make six constants that are far apart agree to within rounding."""
+    if _widest_miss(values) < WIDE:
+        return None
+    fitting = [
+        (norms.oddness(mended), mend)
+        for mend in _candidates(values, ("sigma_f", "b", "eps_f", "c", "K_prime", "n_prime"))
+        if _widest_miss(mended := {**values, **mend.values}) < ROUNDING and not norms.faults(mended)
+    ]
+    return min(fitting, key=lambda each: each[0])[1] if fitting else None
+
+
+def _widest_miss(values: Values) -> float:
+    return max(map(abs, cyclic_misses(values)), default=0.0)
+
+
+def _candidates(values: Values, suspects: Collection[str]) -> Iterator[Mend]:
+    names = [name for name in values if name in suspects and name not in UNMENDABLE]
+    for name in names:
+        for factor, cause in (SLIPS | UNIT_SLIPS.get(PROPERTIES[name].dimension, {})).items():
+            if math.isfinite(values[name] * factor):
+                yield Mend(cause, {name: _tidy(values[name] * factor)})
+    for one, other in SWAPS:
+        if one in values and other in values and (one in suspects or other in suspects):
+            yield Mend("swapped columns", {one: values[other], other: values[one]})
+    # A wrong unit often runs through a whole row, or through its fatigue constants.
+    stresses = tuple(name for name in values if PROPERTIES[name].dimension == "stress")
+    strengths = tuple(name for name in stresses if name != "E")
+    cyclic = tuple(name for name in strengths if name in ("sigma_f", "K_prime"))
+    tensile = tuple(name for name in strengths if name not in cyclic)
+    for group in dict.fromkeys((strengths, stresses, cyclic, tensile)):
+        if len(group) > 1 and set(group) & set(names):
+            for factor, cause in UNIT_SLIPS["stress"].items():
+                yield Mend(cause, {name: _tidy(values[name] * factor) for name in group})
+
+
+def _tidy(value: float) -> float:
+    return float(f"{value:.6g}")

@@ -9,6 +9,8 @@ from typing import Any
 from fatiguedb.core.results import Result
 from fitting.messages import Notice
 
+# The statuses of a set that may be in use, and of one that no longer is.
+LIVE, RETIRED = ("draft", "approved"), ("superseded", "withdrawn")
 NOT_REACHED = "not reached: the last recorded cycle"
 # Warnings about a table that stay with its series, and with each set that is fitted to it.
 DOUBTS = {

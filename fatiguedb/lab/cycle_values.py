@@ -4,13 +4,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fatiguedb.core.compiled import compiled
 from fatiguedb.core.results import Columns
-from fitting.arrays import Floats
-
-Indices = NDArray[np.int64]
+from fitting.arrays import Floats, Indices
 
 # A loop is closed if it ends this near its start, as a share of its range.
 CLOSED = 0.15
@@ -96,12 +93,8 @@ def split_loops(
         both = control[starts[first] : ends[first + 1]]
         is_part = span[first : first + 2].min() < WHOLE * np.ptp(both)
         if keep[first] and is_part and abs(both[-1] - both[0]) <= CLOSED * np.ptp(both):
-            ends[first], span[first], is_open[first], keep[first + 1] = (
-                ends[first + 1],
-                np.ptp(both),
-                False,
-                False,
-            )
+            ends[first], span[first] = ends[first + 1], np.ptp(both)
+            is_open[first] = keep[first + 1] = False
     kept = np.flatnonzero(keep & (span > 0))
     if len(kept) > 1 and span[kept[-1]] < WHOLE * span[kept[-2]]:
         kept = kept[:-1]

@@ -54,9 +54,8 @@ def find_failure(cycle: Floats, measure: Floats, drop: float) -> FailurePoint:
         padded = np.pad(measure, SMOOTHED // 2, "edge")
         measure = np.median(sliding_window_view(padded, SMOOTHED), axis=1)
     # The life is where the drop from a trend agrees with the life that the trend was fitted for.
-    for guess in np.geomspace(
-        cycle[3], cycle[-1], 2 + int(np.log(cycle[-1] / cycle[3]) / np.log(GUESS_STEP))
-    ):
+    guesses = 2 + int(np.log(cycle[-1] / cycle[3]) / np.log(GUESS_STEP))
+    for guess in np.geomspace(cycle[3], cycle[-1], guesses):
         failure = _drop_from_trend(cycle, measure, drop, guess)
         if failure.reached and failure.cycles <= GUESS_STEP**3 * guess:
             refined = _drop_from_trend(cycle, measure, drop, failure.cycles)
@@ -78,7 +77,6 @@ def _drop_from_trend(cycle: Floats, measure: Floats, drop: float, life: float) -
         if np.median(np.interp(onward, cycle, measure)) <= ceiling[after]:
             before, gap = after - 1, float(cycle[after] - cycle[after - 1])
             share = margin[before] / (margin[before] - margin[after]) if margin[before] > 0 else 1.0
-            return FailurePoint(
-                float(np.ceil(cycle[before] + share * gap)), True, (slope, intercept), gap
-            )
+            cycles = float(np.ceil(cycle[before] + share * gap))
+            return FailurePoint(cycles, True, (slope, intercept), gap)
     return FailurePoint(float(cycle[-1]), False, (slope, intercept))

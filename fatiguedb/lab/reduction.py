@@ -34,50 +34,6 @@ class Step:
     mean_stress: float
 
 
-def find_steps(values: CycleValues, is_stated: bool = False) -> tuple[Step, ...]:
-    """The level stretches between jumps in the amplitude, if there are several.
-
-    One amplitude that fills most of the record makes an ordinary test, unless steps are stated.
-    """
-    # What is recorded after a fracture is no step.
-    is_loaded = values.stress_amplitude > BROKEN * values.stress_amplitude.max()
-    values = values.at((values.strain_amplitude > 0) & is_loaded)
-    if len(values) < 2 * FEWEST_CYCLES:
-        return ()
-    level = np.log(values.strain_amplitude)
-    change = np.abs(np.diff(level))
-    jump = max(SMALLEST_JUMP, 6 * float(np.median(change)))
-    stretches: list[tuple[int, int]] = []
-    for start, end in pairwise([0, *(np.flatnonzero(change > jump) + 1), len(level)]):
-        if end - start < FEWEST_CYCLES or np.ptp(np.percentile(level[start:end], [10, 90])) > jump:
-            continue
-        is_same = (
-            stretches
-            and abs(np.median(level[start:end]) - np.median(level[slice(*stretches[-1])])) < jump
-        )
-        stretches.append((stretches.pop()[0] if is_same else start, end))
-    lengths = np.array(
-        [values.cycle[end - 1] - values.cycle[start] + 1 for start, end in stretches]
-    )
-    heights = np.array([np.median(level[start:end]) for start, end in stretches])
-    at_one_level = max(
-        (lengths[np.abs(heights - each) < jump].sum() for each in heights), default=0
-    )
-    if not is_stated and at_one_level >= ORDINARY * lengths.sum():
-        return ()
-    return tuple(_step(values.at(slice(start, end))) for start, end in stretches)
-
-
-def _step(cycles: CycleValues) -> Step:
-    """Sum up a step by its last cycle; or, if the specimen cracked in it, by its middle one."""
-    middle = len(cycles) // 2
-    place = -1 if cycles.max_stress[-1] > CRACKED * cycles.max_stress[middle] else middle
-    sizes = (cycles.strain_amplitude, cycles.stress_amplitude, cycles.mean_stress)
-    return Step(
-        float(cycles.cycle[0]), float(cycles.cycle[-1]), *(float(each[place]) for each in sizes)
-    )
-
-
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to reduce a test's record.
@@ -129,11 +85,9 @@ def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) ->
 
     measure = CRITERIA[settings.criterion](peaks)
     has_tension = np.max(peaks.max_stress) > SMALLEST_TENSION * np.max(peaks.stress_amplitude)
-    failure = (
-        find_failure(peaks.cycle, measure, settings.drop)
-        if has_tension
-        else FailurePoint(last, False)
-    )
+    failure = FailurePoint(last, False)
+    if has_tension:
+        failure = find_failure(peaks.cycle, measure, settings.drop)
     life, half = failure.cycles, failure.cycles / 2
     notices = [*_about_failure(failure, peaks, loops, settings)]
     if not has_tension:
@@ -151,15 +105,14 @@ def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) ->
         notices.append(Notice("strain-drift", message))
     notices += _about_strain(strain, strained.at(strained.cycle <= life), loops, settings)
     strain = strain or settings.strain_amplitude
-    stress, modulus = (
-        _near(peaks.cycle, peaks.stress_amplitude, half),
-        _median(loops.modulus[loops.cycle <= 0.9 * life + 1]),
-    )
+    stress = _near(peaks.cycle, peaks.stress_amplitude, half)
+    modulus = _median(loops.modulus[loops.cycle <= 0.9 * life + 1])
     notices += _about_modulus(modulus, settings)
     width, elastic = _near(loops.cycle, loops.loop_width, half), settings.E or modulus
     first = _first_full_cycle(peaks, strain)
     start = peaks.stress_amplitude[first] if peaks.cycle[first] < half else 0
     change = stress / start - 1 if stress and start else None
+    plastic = strain - stress / elastic if strain and stress and elastic else None
     return Reduction(
         cycles_to_failure=life,
         criterion_reached=failure.reached,
@@ -169,14 +122,50 @@ def reduce_cycles(peaks: CycleValues, loops: CycleValues, settings: Settings) ->
         mean_stress=_near(peaks.cycle, peaks.mean_stress, half),
         modulus=modulus,
         plastic_strain_by_width=width and width / 2,
-        plastic_strain_by_modulus=strain - stress / elastic
-        if strain and stress and elastic
-        else None,
+        plastic_strain_by_modulus=plastic,
         loop_energy=_near(loops.cycle, loops.loop_energy, half),
         behaviour=None if change is None else _behaviour(change),
         warnings=tuple(notices),
         failure=failure,
     )
+
+
+def find_steps(values: CycleValues, is_stated: bool = False) -> tuple[Step, ...]:
+    """The level stretches between jumps in the amplitude, if there are several.
+
+    One amplitude that fills most of the record makes an ordinary test, unless steps are stated.
+    """
+    # What is recorded after a fracture is no step.
+    is_loaded = values.stress_amplitude > BROKEN * values.stress_amplitude.max()
+    values = values.at((values.strain_amplitude > 0) & is_loaded)
+    if len(values) < 2 * FEWEST_CYCLES:
+        return ()
+    level = np.log(values.strain_amplitude)
+    change = np.abs(np.diff(level))
+    jump = max(SMALLEST_JUMP, 6 * float(np.median(change)))
+    stretches: list[tuple[int, int]] = []
+    for start, end in pairwise([0, *(np.flatnonzero(change > jump) + 1), len(level)]):
+        if end - start < FEWEST_CYCLES or np.ptp(np.percentile(level[start:end], [10, 90])) > jump:
+            continue
+        height = np.median(level[start:end])
+        is_same = stretches and abs(height - np.median(level[slice(*stretches[-1])])) < jump
+        stretches.append((stretches.pop()[0] if is_same else start, end))
+    cycle = values.cycle
+    lengths = np.array([cycle[end - 1] - cycle[start] + 1 for start, end in stretches])
+    heights = np.array([np.median(level[start:end]) for start, end in stretches])
+    at_one_level = max((lengths[np.abs(heights - h) < jump].sum() for h in heights), default=0)
+    if not is_stated and at_one_level >= ORDINARY * lengths.sum():
+        return ()
+    return tuple(_step(values.at(slice(start, end))) for start, end in stretches)
+
+
+def _step(cycles: CycleValues) -> Step:
+    """Sum up a step by its last cycle; or, if the specimen cracked in it, by its middle one."""
+    middle = len(cycles) // 2
+    place = -1 if cycles.max_stress[-1] > CRACKED * cycles.max_stress[middle] else middle
+    first, last = float(cycles.cycle[0]), float(cycles.cycle[-1])
+    sizes = (cycles.strain_amplitude, cycles.stress_amplitude, cycles.mean_stress)
+    return Step(first, last, *(float(each[place]) for each in sizes))
 
 
 def _median(values: Floats) -> float | None:
@@ -196,14 +185,11 @@ def _strain_amplitude(values: CycleValues, life: float) -> tuple[float | None, f
     usual = _median(known.strain_amplitude)
     if not usual or len(known) < 3:
         return usual, 0.0
-    drift = float(
-        np.polyfit(known.cycle, known.strain_amplitude, 1)[0] * np.ptp(known.cycle) / usual
-    )
-    return (
-        _near(known.cycle, known.strain_amplitude, life / 2)
-        if abs(drift) > LARGEST_DRIFT
-        else usual
-    ), drift
+    slope = np.polyfit(known.cycle, known.strain_amplitude, 1)[0]
+    drift = float(slope * np.ptp(known.cycle) / usual)
+    if abs(drift) > LARGEST_DRIFT:
+        return _near(known.cycle, known.strain_amplitude, life / 2), drift
+    return usual, drift
 
 
 def _behaviour(change: float) -> str:

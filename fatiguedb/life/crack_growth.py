@@ -233,15 +233,8 @@ class CrackModel:
         cycles = (rates.tops, rates.ranges, rates.weights, rates.counts, 1 / rates.Kc)
         reached, state = np.zeros_like(lengths), np.array([lengths[0], 0.0])
         at_once = max(1, STEPS_AT_ONCE // len(rates.counts))
-        arguments: tuple[Any, ...] = (
-            *table,
-            *slopes,
-            *cycles,
-            rates.threshold,
-            reached,
-            state,
-            at_once,
-        )
+        carried = (reached, state, at_once)
+        arguments: tuple[Any, ...] = (*table, *slopes, *cycles, rates.threshold, *carried)
         for done in range(0, int(2 * expected_repeats) + 10, at_once):
             if _step(*arguments):
                 return reached

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from fatiguedb.core.results import Columns
-from fitting.arrays import Floats
-
-Indices = NDArray[np.int64]
+from fitting.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)

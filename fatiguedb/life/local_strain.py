@@ -60,12 +60,10 @@ class StrainModel:
         return loops
 
     def damaged(self, loops: Loops, method: int) -> DamagedLoops:
-        lives = np.concatenate(
-            [loop_lives(self.curves, part, method, self.rule) for part in _in_parts(loops)]
-        )
-        return DamagedLoops(
-            **vars(loops), cycles_to_failure=lives, damage=damage_of(loops.count, lives)
-        )
+        parts = [loop_lives(self.curves, part, method, self.rule) for part in _in_parts(loops)]
+        lives = np.concatenate(parts)
+        damage = damage_of(loops.count, lives)
+        return DamagedLoops(**vars(loops), cycles_to_failure=lives, damage=damage)
 
     def damaged_parts(self, path: AnyPath, method: int) -> Iterator[DamagedLoops]:
         for part in path.parts():
@@ -113,9 +111,8 @@ def sensitivities(
 
     None where a life is infinite, or a step leads to a static failure.
     """
-    names = [
-        name for name in CONSTANTS if not (model.is_cyclic_derived and name in CYCLIC_CONSTANTS)
-    ]
+    derived = CYCLIC_CONSTANTS if model.is_cyclic_derived else ()
+    names = [name for name in CONSTANTS if name not in derived]
     middle = model.damages(path, methods)
     table: dict[str, dict[int, float | None]] = {}
     for name in track([*names, *(["kf"] if model.kf else []), "load"], "Sensitivity"):

@@ -17,10 +17,9 @@ from fatiguedb.core.results import Columns
 from fatiguedb.life.counting.methods import Counting, Pairs, counted_points, pair_ranges
 from fatiguedb.life.counting.pieces import points_in_pieces
 from fatiguedb.life.counting.points import NO_POINTS, Points, closed, turning_points
-from fatiguedb.life.cycles import Indices
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
 from fatiguedb.life.notch_rules import Response
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 # Few enough to stay in the processor's cache.
 POINTS_AT_ONCE = 2**15
@@ -133,11 +132,8 @@ class LongPath:
     @property
     def peak(self) -> float:
         whole_range = self.signal.max() - self.signal.min()
-        return (
-            self.signal.extremes.largest
-            if whole_range and whole_range >= self.counting.gate
-            else 0.0
-        )
+        has_loops = whole_range and whole_range >= self.counting.gate
+        return self.signal.extremes.largest if has_loops else 0.0
 
     def parts(self) -> Iterator[Path]:
         """The path in parts. Each starts with the open points: all that the material recalls."""

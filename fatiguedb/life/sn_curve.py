@@ -57,9 +57,8 @@ class SNCurve:
         form = SN_FORMS[self.form]
         x, y = np.log10([first[0], second[0]]), form.axis(np.array([first[1], second[1]]))
         slope = (y[1] - y[0]) / (x[1] - x[0])
-        return replace(
-            self, intercept=float(form.amplitude(y[0] - slope * x[0])), slope=float(slope)
-        )
+        intercept = form.amplitude(y[0] - slope * x[0])
+        return replace(self, intercept=float(intercept), slope=float(slope))
 
     def cycles(self, amplitude: ArrayLike) -> Floats:
         """Cycles to failure at fully reversed amplitudes, infinite where they do no damage.
@@ -78,16 +77,14 @@ class SNCurve:
         amplitude = self._on_line(log_cycles)
         for bend in self._bends():
             beyond = log_cycles - bend.log_cycles
-            amplitude = np.where(
-                beyond > 0, bend.amplitude * 10 ** (-beyond / bend.slope), amplitude
-            )
+            bent = bend.amplitude * 10 ** (-beyond / bend.slope)
+            amplitude = np.where(beyond > 0, bent, amplitude)
         return np.where(amplitude > 0, amplitude, np.nan)
 
     def _on_line(self, log_cycles: ArrayLike) -> Floats:
         form = SN_FORMS[self.form]
-        return form.amplitude(
-            form.axis(np.asarray(self.intercept)) + self.slope * np.asarray(log_cycles)
-        )
+        start = form.axis(np.asarray(self.intercept))
+        return form.amplitude(start + self.slope * np.asarray(log_cycles))
 
     def _log_cycles(self, amplitude: Floats, bends: list[Bend]) -> Floats:
         axis = SN_FORMS[self.form].axis

@@ -34,9 +34,8 @@ def estimated_curve(short_strength: float, long_strength: float, long_life: floa
     >>> round(estimated_curve(0.86 * 620, 310, 1e6).intercept, 2)
     917.1
     """
-    return SNCurve("basquin", 1, -1).through(
-        (SHORT_LIFE, short_strength), (long_life, long_strength)
-    )
+    short, long = (SHORT_LIFE, short_strength), (long_life, long_strength)
+    return SNCurve("basquin", 1, -1).through(short, long)
 
 
 def modified(curve: SNCurve, factor: float) -> SNCurve:

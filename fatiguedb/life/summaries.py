@@ -6,8 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from fatiguedb.core.results import Columns
-from fatiguedb.life.cycles import Indices
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 Rows = TypeVar("Rows", bound=Columns)
 
@@ -46,9 +45,8 @@ def summarise(
         single, cell = taken(rows, places), cell_of(rows) + 1
         cell[places] = 0
         more, more_cells = _merged(rows, cell)
-        merged, cells = _merged(
-            more if merged is None else joined([merged, more]), np.append(cells, more_cells)
-        )
+        both = more if merged is None else joined([merged, more])
+        merged, cells = _merged(both, np.append(cells, more_cells))
     assert single is not None
     assert merged is not None
     first = taken(single, leading(getattr(single, by), LONGEST_LIST))

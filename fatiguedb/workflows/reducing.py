@@ -16,14 +16,14 @@ from fatiguedb.core.properties import parse_property
 from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.results import Result
 from fatiguedb.core.units import optional_quantity, parse_quantity
-from fatiguedb.lab.cycle_values import CycleValues, Indices, LoopRecord, split_loops
+from fatiguedb.lab.cycle_values import CycleValues, LoopRecord, split_loops
 from fatiguedb.lab.failure import CRITERIA
 from fatiguedb.lab.reduction import Reduction, Settings, reduce_cycles
 from fatiguedb.life.counting.points import racetrack, turning_points
 from fatiguedb.readers.machine_records import MachineRecord, read_machine_record
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.fits import ReduceRecords
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 from fitting.messages import Notice
 
 RECORD_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".xlsx", ".xls", ".tra", ".gz")

@@ -8,8 +8,8 @@ import numpy as np
 from fatiguedb.core.compiled import compiled
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.results import Columns
-from fatiguedb.life.cycles import Cycles, Indices
-from fitting.arrays import Floats
+from fatiguedb.life.cycles import Cycles
+from fitting.arrays import Floats, Indices
 
 USUAL_LEVELS, MOST_LEVELS = 64, 10_000
 
@@ -95,9 +95,8 @@ def cycles_of_crossings(levels: Levels, step: float) -> Cycles:
     for height in np.unique(levels.count[levels.count > 0]):
         edges = np.flatnonzero(np.diff(levels.count >= height, prepend=False, append=False))
         for low, past in edges.reshape(-1, 2):
-            rows.append(
-                (levels.level[past - 1] + step / 2, levels.level[low] - step / 2, height - floor)
-            )
+            top, bottom = levels.level[past - 1] + step / 2, levels.level[low] - step / 2
+            rows.append((top, bottom, height - floor))
         floor = height
     high, low, count = np.array(rows).reshape(-1, 3).T
     return Cycles.between(high, low, count)

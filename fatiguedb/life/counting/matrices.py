@@ -94,9 +94,8 @@ def cycle_matrix(
     >>> cycle_matrix([0, 4, 1, 3, 0], bins=[0, 3, 6], column_bins=1).counts.tolist()
     [[1.0], [1.0]]
     """
-    rows, columns, weights = choose(MATRICES, kind, "matrix")(
-        as_signal(signal), Counting(**options)
-    )
+    counter = choose(MATRICES, kind, "matrix")
+    rows, columns, weights = counter(as_signal(signal), Counting(**options))
     return bin_cycles(kind, rows, columns, weights, bins, column_bins)
 
 

@@ -15,8 +15,50 @@ from fatiguedb.life.counting import levels
 from fatiguedb.life.counting.levels import Levels
 from fatiguedb.life.counting.points import Points, as_signal, closed, racetrack, turning_points
 from fatiguedb.life.counting.rainflow import RESIDUES, count_rainflow, successive_ranges
-from fatiguedb.life.cycles import Cycles, Indices
-from fitting.arrays import Floats
+from fatiguedb.life.cycles import Cycles
+from fitting.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counting:
+    """How to count. Unless given, `reference` is the signal's mean and `reset` is one step."""
+
+    method: str = "rainflow"
+    residue: str = "half"
+    gate: float = 0.0
+    reference: float | None = None
+    step: float | None = None
+    reset: float | None = None
+
+    def __post_init__(self) -> None:
+        choose(COUNTING_METHODS, self.method, "counting method")
+        choose(dict.fromkeys(RESIDUES), self.residue, "residue")
+        if not (math.isfinite(self.reference or 0) and 0 <= (self.reset or 0) < math.inf):
+            raise FatigueError("The reference must be a number, and the reset one of zero or more.")
+
+
+class Count(NamedTuple):
+    """The cycles that a method counted, and its peaks or crossings if it counts those."""
+
+    cycles: Cycles
+    levels: Levels | None = None
+
+
+def rainflow(points: Points, counting: Counting) -> Count:
+    cycles = count_rainflow(points.values, counting.residue)
+    start, end = points.samples[cycles.start], points.samples[cycles.end]
+    return Count(replace(cycles, start=start, end=end))
+
+
+def range_mean(points: Points, counting: Counting) -> Count:
+    """Count each step between turning points as a half cycle."""
+    return Count(successive_ranges(points))
+
+
+def simple_range(points: Points, counting: Counting) -> Count:
+    """Count each step between turning points as a half cycle about the reference."""
+    cycles = successive_ranges(points)
+    return Count(replace(cycles, mean=np.full(len(cycles), counting.reference)))
 
 
 class Pairs(NamedTuple):
@@ -58,49 +100,6 @@ def _three_point(values: Floats) -> tuple[Indices, Indices, Indices, Indices]:
     return firsts[:count], seconds[:count], stack[:height].copy(), origin
 
 
-@dataclass(frozen=True, kw_only=True)
-class Counting:
-    """How to count. Unless given, `reference` is the signal's mean and `reset` is one step."""
-
-    method: str = "rainflow"
-    residue: str = "half"
-    gate: float = 0.0
-    reference: float | None = None
-    step: float | None = None
-    reset: float | None = None
-
-    def __post_init__(self) -> None:
-        choose(COUNTING_METHODS, self.method, "counting method")
-        choose(dict.fromkeys(RESIDUES), self.residue, "residue")
-        if not (math.isfinite(self.reference or 0) and 0 <= (self.reset or 0) < math.inf):
-            raise FatigueError("The reference must be a number, and the reset one of zero or more.")
-
-
-class Count(NamedTuple):
-    """The cycles that a method counted, and its peaks or crossings if it counts those."""
-
-    cycles: Cycles
-    levels: Levels | None = None
-
-
-def rainflow(points: Points, counting: Counting) -> Count:
-    cycles = count_rainflow(points.values, counting.residue)
-    return Count(
-        replace(cycles, start=points.samples[cycles.start], end=points.samples[cycles.end])
-    )
-
-
-def range_mean(points: Points, counting: Counting) -> Count:
-    """Count each step between turning points as a half cycle."""
-    return Count(successive_ranges(points))
-
-
-def simple_range(points: Points, counting: Counting) -> Count:
-    """Count each step between turning points as a half cycle about the reference."""
-    cycles = successive_ranges(points)
-    return Count(replace(cycles, mean=np.full(len(cycles), counting.reference)))
-
-
 def range_pair(points: Points, counting: Counting) -> Count:
     """Count range pairs forwards, then what is left backwards. A last range is half a cycle."""
     found = successive_ranges(points.at(slice(0)))
@@ -120,9 +119,8 @@ def _by_peaks(find: Callable[[Floats, float], Floats]) -> Callable[[Points, Coun
             # A closed history ends on the peak that it starts with.
             found = found[:-1]
         heights, counts = np.unique(found, return_counts=True)
-        return Count(
-            levels.cycles_of_peaks(found, reference), Levels(heights, counts.astype(float))
-        )
+        cycles = levels.cycles_of_peaks(found, reference)
+        return Count(cycles, Levels(heights, counts.astype(float)))
 
     return count
 
@@ -139,9 +137,8 @@ def level_crossing(points: Points, counting: Counting) -> Count:
 
 
 def wetzel(points: Points, counting: Counting) -> Count:
-    return Count(
-        levels.wetzel(closed(points).values, levels.settle_step(points.values, counting.step))
-    )
+    step = levels.settle_step(points.values, counting.step)
+    return Count(levels.wetzel(closed(points).values, step))
 
 
 COUNTING_METHODS: dict[str, Callable[[Points, Counting], Count]] = {
@@ -169,9 +166,8 @@ def count(signal: ArrayLike, counting: Counting) -> Count:
     signal = as_signal(signal)
     points = counted_points(signal, counting)
     if counting.reference is None:
-        counting = replace(
-            counting, reference=float(signal.mean(dtype=float)) if len(signal) else 0.0
-        )
+        mean = float(signal.mean(dtype=float)) if len(signal) else 0.0
+        counting = replace(counting, reference=mean)
     return COUNTING_METHODS[counting.method](points, counting)
 
 

@@ -9,9 +9,9 @@ from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.life.counting.methods import Counting
 from fatiguedb.life.counting.points import NO_POINTS, Points, racetrack, thinned, turning_points
 from fatiguedb.life.counting.rainflow import RainflowCounter
-from fatiguedb.life.cycles import Cycles, Indices
+from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.summaries import CELLS, Summary, cell_on, summarise
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 
 def cycles_in_pieces(signal: LongSignal, counting: Counting, step: str) -> Iterator[Cycles]:

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from fatiguedb.core.compiled import compiled_when_busy
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LongSignal, extremes_of, not_finite
-from fatiguedb.life.cycles import Indices
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 
 class Points(NamedTuple):

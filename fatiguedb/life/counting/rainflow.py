@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from fatiguedb.core.compiled import compiled_when_busy
 from fatiguedb.core.errors import choose
 from fatiguedb.life.counting.points import NO_POINTS, Points, as_signal, closed, turning_points
-from fatiguedb.life.cycles import Cycles, Indices
-from fitting.arrays import Floats
+from fatiguedb.life.cycles import Cycles
+from fitting.arrays import Floats, Indices
 
 RESIDUES = ("half", "repeat", "discard")
 # Small enough for the processor's cache.

@@ -44,12 +44,11 @@ def scales_of(terms: list[DensityTerm]) -> Floats:
 
 def cycles_per_amplitude(amplitudes: Floats, terms: list[DensityTerm], shares: Floats) -> Floats:
     """Cycles a second for each MPa of amplitude, of spectra with these shares of the time."""
-    return np.add.reduce(
-        [
-            (shares * term.rate) @ amplitude_density(amplitudes, scales, term.shape)
-            for term, scales in zip(terms, scales_of(terms), strict=True)
-        ]
-    )
+    rows = [
+        (shares * term.rate) @ amplitude_density(amplitudes, scales, term.shape)
+        for term, scales in zip(terms, scales_of(terms), strict=True)
+    ]
+    return np.add.reduce(rows)
 
 
 def rice(u: ArrayLike, gamma: ArrayLike) -> Floats:

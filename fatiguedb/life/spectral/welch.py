@@ -69,9 +69,8 @@ class WelchPSD(PSD):
     def _about_shape(self, standard: Floats) -> Iterator[Notice]:
         samples, squares = self._independent_samples(self.rows[0]), standard * standard
         skewness, kurtosis = float(np.mean(squares * standard)), float(np.mean(squares * squares))
-        if _is_far(kurtosis - 3, 24 / samples, KURTOSIS) or _is_far(
-            skewness, 6 / samples, SKEWNESS
-        ):
+        has_odd_tails = _is_far(kurtosis - 3, 24 / samples, KURTOSIS)
+        if has_odd_tails or _is_far(skewness, 6 / samples, SKEWNESS):
             yield Notice(
                 "not-gaussian",
                 f"The history is far from Gaussian: its kurtosis is {kurtosis:.3g}, not 3, and its "

@@ -10,10 +10,10 @@ from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.life.counting.matrices import Matrix, bin_cycles
 from fatiguedb.life.counting.methods import Comparison
 from fatiguedb.life.counting.points import turning_points
-from fatiguedb.life.cycles import Cycles, Indices
+from fatiguedb.life.cycles import Cycles
 from fatiguedb.report.display import Display
 from fatiguedb.report.plots.axes import GUIDE, RED, finish
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 MOST_DRAWN, MOST_MARKED = 4000, 600
 

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from fatiguedb.life.cycles import Indices
 from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.sn_curve import SNCurve
@@ -15,6 +14,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.plots import histories
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, STAR, Style, finish
 from fatiguedb.workflows.lives.stress import StressPrediction
+from fitting.arrays import Indices
 
 USUAL_SPAN = (1e3, 1e8)
 MOST_POINTS = 1500

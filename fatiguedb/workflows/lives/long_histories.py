@@ -9,7 +9,7 @@ import numpy as np
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import PropertySet
 from fatiguedb.life.counting.pieces import cycles_in_pieces, summary_of_cycles
-from fatiguedb.life.cycles import Cycles, Indices
+from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import History, Loading
 from fatiguedb.life.local_strain import DamagedLoops
 from fatiguedb.life.stress_damage import DamagedCycles, StressModel
@@ -20,7 +20,7 @@ from fatiguedb.workflows.lives.predictions import (
     require_size,
     supported_lives,
 )
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 
 Span = tuple[float, float]
 
