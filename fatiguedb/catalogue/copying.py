@@ -5,7 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from secrets import token_hex
 from typing import Any
@@ -15,7 +15,7 @@ from sqlalchemy import Connection, MetaData, Table
 
 from fatiguedb.catalogue.database import DAMAGED, CatalogueUnavailable, Database
 from fatiguedb.catalogue.formats import VERSION_TABLE, migrate, revision_of
-from fatiguedb.catalogue.identity import fingerprint
+from fatiguedb.catalogue.identity import fingerprint, in_utc
 from fatiguedb.catalogue.tables import METADATA, Authored
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import announce
@@ -31,6 +31,10 @@ DOCUMENT_COLUMNS = (
     "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c "
     "WHERE t.type = 'table' AND c.type = 'JSON'"
 )
+
+
+class NotWritten(Exception):
+    """A snapshot could not be written where it was to go. The message is the cause."""
 
 
 def count_rows(connection: Connection, tables: Sequence[Table]) -> dict[str, int]:
@@ -68,6 +72,25 @@ def differing_tables(one: Connection, other: Connection) -> list[str]:
     return [each.name for each in tables if _content(one, each) != _content(other, each)]
 
 
+def write_snapshot(database: Database, path: Path) -> None:
+    """Copy the catalogue to a file, which is whole and sound; or else what was there stays."""
+    partial = path.with_name(f".fatiguedb-{token_hex(6)}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.touch()
+        _copy_whole(database, partial)
+        _require_sound(database, partial)
+        _remove(path, COMPANIONS)
+        os.replace(partial, path)
+    except (OSError, sqlite3.Error) as error:
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_CORRUPT"):
+            raise database.unavailable(str(error), DAMAGED) from None
+        raise NotWritten(getattr(error, "strerror", None) or error) from None
+    finally:
+        with suppress(OSError):
+            _remove(partial, ("", *COMPANIONS))
+
+
 def _copy(source: Connection, target: Connection, table: Table, total: int) -> int:
     # Without a type, JSON goes in as the text that it came out as.
     columns = (sa.column(c.name, None if _is_json(c) else c.type) for c in table.columns)
@@ -82,10 +105,9 @@ def _copy(source: Connection, target: Connection, table: Table, total: int) -> i
 
 def _batches(connection: Connection, table: Table) -> Iterator[list[Row]]:
     columns = (sa.cast(each, sa.Text) if _is_json(each) else each for each in table.columns)
+    kinds = [each.type for each in table.columns]
     sizes = (
-        size
-        for kind, size in LARGE_ROWS_AT_ONCE.items()
-        if any(isinstance(each.type, kind) for each in table.columns)
+        n for large, n in LARGE_ROWS_AT_ONCE.items() if any(isinstance(k, large) for k in kinds)
     )
     query = sa.select(*columns).order_by(*table.primary_key)
     options = {"yield_per": next(sizes, ROWS_AT_ONCE)}
@@ -95,10 +117,7 @@ def _batches(connection: Connection, table: Table) -> Iterator[list[Row]]:
 
 
 def _with_zone(value: Any) -> Any:
-    """Put a time in UTC. SQLite keeps no zone, and a server would take the time for its own."""
-    if not isinstance(value, datetime):
-        return value
-    return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+    return in_utc(value) if isinstance(value, datetime) else value
 
 
 def _is_json(column: sa.Column[Any]) -> bool:
@@ -137,29 +156,6 @@ def _ranks(connection: Connection, column: sa.Column[Any]) -> dict[int | None, i
         return {}
     ids = connection.scalars(sa.select(key).order_by(key))
     return {id: rank for rank, id in enumerate([None, *ids])}
-
-
-class NotWritten(Exception):
-    """A snapshot could not be written where it was to go. The message is the cause."""
-
-
-def write_snapshot(database: Database, path: Path) -> None:
-    """Copy the catalogue to a file, which is whole and sound; or else what was there stays."""
-    partial = path.with_name(f".fatiguedb-{token_hex(6)}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.touch()
-        _copy_whole(database, partial)
-        _require_sound(database, partial)
-        _remove(path, COMPANIONS)
-        os.replace(partial, path)
-    except (OSError, sqlite3.Error) as error:
-        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_CORRUPT"):
-            raise database.unavailable(str(error), DAMAGED) from None
-        raise NotWritten(getattr(error, "strerror", None) or error) from None
-    finally:
-        with suppress(OSError):
-            _remove(partial, ("", *COMPANIONS))
 
 
 def _copy_whole(database: Database, path: Path) -> None:

@@ -24,10 +24,8 @@ def key_of(text: str) -> str:
     >>> key_of("SAE 1038 (B1)"), key_of("Ti-5Al-2.5Sn")
     ('sae-1038-b1', 'ti-5al-2.5sn')
     """
-    words = re.findall(
-        r"(?:[^\W_]|(?<=\d)\.(?=\d))+", unicodedata.normalize("NFKC", text).casefold()
-    )
-    return "-".join(words)
+    folded = unicodedata.normalize("NFKC", text).casefold()
+    return "-".join(re.findall(r"(?:[^\W_]|(?<=\d)\.(?=\d))+", folded))
 
 
 def split_id(text: str) -> tuple[str, str, int] | None:

@@ -10,6 +10,7 @@ from sqlalchemy.exc import ArgumentError
 from fatiguedb.core.errors import FatigueError
 
 Location = str | os.PathLike[str] | None
+DEFAULT_FILE = "catalogue.sqlite"
 
 # Also a mistyped URL, which as a path would put its password into a file's name.
 LIKE_A_URL = re.compile(
@@ -24,7 +25,7 @@ BAD_URL = (
 
 
 def url_of(location: Location) -> URL:
-    text = os.fspath(location or os.environ.get("FATIGUEDB_DB") or _default_path())
+    text = os.fspath(location or os.environ.get("FATIGUEDB_DB") or data_folder() / DEFAULT_FILE)
     if not LIKE_A_URL.search(text):
         return _file_url(text)
     url = _parsed(text.strip())
@@ -61,10 +62,6 @@ def data_folder() -> Path:
     from platformdirs import user_data_path
 
     return user_data_path("fatiguedb", appauthor=False)
-
-
-def _default_path() -> Path:
-    return data_folder() / "catalogue.sqlite"
 
 
 def _parsed(text: str) -> URL | None:

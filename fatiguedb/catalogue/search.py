@@ -168,10 +168,8 @@ def _in_any_case(letter: str) -> str:
 
 def _mentions(word: str) -> ColumnElement[bool]:
     columns = (MaterialRow.key, MaterialRow.name, MaterialRow.family, MaterialRow.condition)
-    by_alias = col(MaterialRow.id).in_(
-        select(AliasRow.material_id).where(_holds(AliasRow.alias, word))
-    )
-    return or_(*(_holds(column, word) for column in columns), by_alias)
+    aliased = select(AliasRow.material_id).where(_holds(AliasRow.alias, word))
+    return or_(*(_holds(column, word) for column in columns), col(MaterialRow.id).in_(aliased))
 
 
 def _has_set(*conditions: Any) -> ColumnElement[bool]:

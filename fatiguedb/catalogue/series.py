@@ -37,14 +37,9 @@ def add_series(session: Session, material: MaterialRow, series: Series) -> tuple
     )
     session.add(row)
     session.flush()
-    session.add_all(
-        SpecimenRow(
-            series_id=row.id,
-            position=position,
-            **{column: getattr(specimen, name) for name, column in _columns(row).items()},
-        )
-        for position, specimen in enumerate(series.specimens, start=1)
-    )
+    for position, specimen in enumerate(series.specimens, start=1):
+        values = {column: getattr(specimen, name) for name, column in _columns(row).items()}
+        session.add(SpecimenRow(series_id=row.id, position=position, **values))
     return row, True
 
 

@@ -104,14 +104,9 @@ def link_specimens(
     reasons: dict[str, list[str | None]] = defaultdict(lambda: [None])
     for specimen, reason in left_out:
         reasons[fingerprint(specimen)].append(reason)
-    session.add_all(
-        FitSpecimenRow(
-            set_id=fitted.id,
-            specimen_id=id,
-            reason=(reasons[fingerprint(specimen)] or [None]).pop(),
-        )
-        for id, specimen in specimens_of(session, series)
-    )
+    for id, specimen in specimens_of(session, series):
+        why = (reasons[fingerprint(specimen)] or [None]).pop()
+        session.add(FitSpecimenRow(set_id=fitted.id, specimen_id=id, reason=why))
 
 
 def copy_specimen_links(session: Session, parent: SetRow, revision: SetRow) -> None:

@@ -104,7 +104,8 @@ def unpack(
     unpacked: list[Unpacked] = []
     logged = logged_events(session, owner.key)
     for each in file.sets:
-        row, is_new = add_set(session, owner, _renamed(each, ids), each.source)
+        renamed = replace(each, parent=ids.get(each.parent))
+        row, is_new = add_set(session, owner, renamed, each.source)
         ids[each.id] = id = set_id(owner.key, row.kind, row.number)
         if is_new:
             row.author, row.created = each.author, in_utc(each.created)
@@ -134,10 +135,6 @@ def _add_events(session: Session, row: SetRow, events: Sequence[Event]) -> None:
         )
         for e in events
     )
-
-
-def _renamed(record: SetRecord, ids: dict[str | None, str]) -> SetRecord:
-    return replace(record, parent=ids.get(record.parent))
 
 
 def _add_series(session: Session, owner: MaterialRow, record: SeriesRecord) -> SeriesRow:

@@ -116,10 +116,8 @@ def _in_array(file: InputFile, name: str, array: Any) -> Iterator[StoredChannel]
         require_unpacked_size(file.name, array.nbytes)
         samples, count, in_rows = _sides(array.shape)
         for place, values in enumerate(array if in_rows else array.reshape(samples, -1).T, start=1):
-            own = _channel(
-                f"{name}/{place}" if count > 1 else name, samples, partial(_span, values)
-            )
-            yield _turned(own, file, array.shape)
+            title = f"{name}/{place}" if count > 1 else name
+            yield _turned(_channel(title, samples, partial(_span, values)), file, array.shape)
 
 
 def _span(values: Any, start: int, stop: int) -> Floats:

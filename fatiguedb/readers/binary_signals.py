@@ -36,33 +36,27 @@ def binary_source(
     wants_times: bool,
 ) -> SignalSource:
     refuse_table_options(file, options)
-    names, place, clock = (
-        [each.name for each in channels],
-        *_chosen(file, channels, column, options),
-    )
+    names = [each.name for each in channels]
+    place, clock = _chosen(file, channels, column, options)
     channel, samples = channels[place], channels[place].samples or 0
     units = _stated_units(file, names, options, place, clock)
     text = units.get(place) or _unit_of(channel)
     meaning, notices = meaning_of_unit(text), [*channel.notices]
-    columns = [
-        ColumnReading(names[place] or f"column {place + 1}", meaning.quantity or "signal", text)
-    ]
+    title = names[place] or f"column {place + 1}"
+    columns = [ColumnReading(title, meaning.quantity or "signal", text)]
     timeline, bare_times, start = Timeline(interval=channel.interval), None, channel.start
     is_named = "time" in options.columns or clock in units
     if clock is not None and (is_named or not channel.interval):
         written = units.get(clock) or _unit_of(channels[clock]) or ("s" if is_named else None)
-        unit = (
-            require_unit(written, "time", f"{file.name}, channel {clock + 1}") if written else None
-        )
+        where = f"{file.name}, channel {clock + 1}"
+        unit = require_unit(written, "time", where) if written else None
         if channels[clock].samples != samples:
             if is_named:
                 raise FatigueError(f"--map time: that channel of {file.name} has another length.")
         elif unit:
             timeline = _timeline_of(channels[clock], unit, file.name, notices)
-            start = channels[clock].start
-            columns.insert(
-                0, ColumnReading(names[clock] or f"column {clock + 1}", "time", unit.name)
-            )
+            start, title = channels[clock].start, names[clock] or f"column {clock + 1}"
+            columns.insert(0, ColumnReading(title, "time", unit.name))
         elif wants_times and names[clock]:
             bare_times = channels[clock].read()
     if timeline.interval or timeline.times is not None:
@@ -93,10 +87,9 @@ def _chosen(
         for key, text in options.columns.items()
         if text and key in keys and channels[1:]
     }
-    counters = [
-        place for place, each in enumerate(channels) if _field_of(each) in ("time", "sample")
-    ]
-    clocks = [place for place in counters if _field_of(channels[place]) == "time"]
+    fields = [*map(_field_of, channels)]
+    counters = [place for place, field in enumerate(fields) if field in ("time", "sample")]
+    clocks = [place for place in counters if fields[place] == "time"]
     if "time" in options.columns:
         counters = clocks = [mapped.pop("time")] if "time" in mapped else []
     elif channels[1:] and not counters and _rises_evenly(channels[0]):

@@ -95,9 +95,7 @@ class BlockRows(StackedBody):
 
     def _values(self, row: Row) -> list[float]:
         """Past its label. Empty unless it has a number in each column of numbers."""
-        cells = [
-            row.cells[p] if p < len(row.cells) else "" for p in sorted(self.shape.numeric) if p
-        ]
+        cells = [row.cell(place) for place in sorted(self.shape.numeric) if place]
         found = [each[0] for each in map(any_number, cells) if each]
         return found if len(found) == len(cells) > 1 and not row.comment else []
 
@@ -145,17 +143,10 @@ def read_blocks(
     ignored = {table.title(place) for place in (*table.dismissed, *repeats)}
     unread = [each.column for each in table.readings if not (each.name or each.column in ignored)]
     if others := [each for each in unread if not LABEL.fullmatch(each)]:
-        zero = (
-            ""
-            if has_means
-            else " All means are zero; if one of these holds them, use --map mean=COLUMN."
-        )
-        table.notices.append(
-            Notice(
-                "columns-unread",
-                f"These play no part in the life: {some(map(shortened, others))}.{zero}",
-            )
-        )
+        message = f"These play no part in the life: {some(map(shortened, others))}."
+        if not has_means:
+            message += " All means are zero; if one of these holds them, use --map mean=COLUMN."
+        table.notices.append(Notice("columns-unread", message))
     if {"start", "end"} <= set(unread):
         message = (
             "Counted cycles have lost their order, which local strain needs. For that, use the "

@@ -101,12 +101,9 @@ class GrowthTable:
 def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None) -> GrowthTable:
     """Rates, if the table has them with their ΔK; otherwise lengths."""
     table = SingleTable(file, GROWTH_TABLE, options)
-    has_rates = "rate" in table and ("delta_K" in table or "max_K" in table)
-    if has_rates:
-        measured = {
-            n: column_with_unit(table, n)
-            for n in ("rate", "delta_K" if "delta_K" in table else "max_K")
-        }
+    if "rate" in table and ("delta_K" in table or "max_K" in table):
+        intensity = "delta_K" if "delta_K" in table else "max_K"
+        measured = {name: column_with_unit(table, name) for name in ("rate", intensity)}
         if np.nanmax(measured["rate"], initial=0) > FASTEST_RATE:
             raise FatigueError(
                 f"{table.name}: a rate of {np.nanmax(measured['rate']):.3g} m/cycle is no fatigue. "
@@ -120,10 +117,8 @@ def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None
     elif "cycles" not in table:
         raise table.missing("the cycles", "cycles")
     else:
-        measured = {
-            "crack_length": crack_lengths(table),
-            "cycles": column_with_unit(table, "cycles"),
-        }
+        measured = {"crack_length": crack_lengths(table)}
+        measured["cycles"] = column_with_unit(table, "cycles")
         stated = {n: positive_column(table, n) for n in ("width", "thickness") if n in table}
         stated |= _loading(table, stress_ratio)
     if "stress_ratio" in table and "stress_ratio" not in stated:
@@ -218,10 +213,8 @@ def _complete_rows(
                     f"{name.replace('_', ' ')}. Fill it in."
                 )
             values[i] = values[i - 1]
-    is_whole, rows = (
-        np.isfinite([*measured.values()]).all(axis=0),
-        np.array([r.number for r in table.rows]),
-    )
+    is_whole = np.isfinite([*measured.values()]).all(axis=0)
+    rows = np.array([row.number for row in table.rows])
     if not is_whole.any():
         raise FatigueError(f"{table.name}: no row has both {' and '.join(measured)}. Fill them in.")
     if not is_whole.all():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.units import LARGEST_BARE_STRAIN, LOADS
@@ -12,6 +13,29 @@ from fitting.messages import Notice
 DISAGREEMENT = 0.1
 
 Column = list[float | None]
+
+
+class CycleSize(NamedTuple):
+    """What one row says of its cycle."""
+
+    amplitude: float | None
+    high: float | None
+    low: float | None
+    mean: float | None
+    ratio: float | None
+
+    def means(self) -> Iterator[float]:
+        """The mean, by each column that gives it."""
+        if self.mean is not None:
+            yield self.mean
+        if self.amplitude is None:
+            return
+        if self.high is not None:
+            yield self.high - self.amplitude
+        if self.low is not None:
+            yield self.low + self.amplitude
+        if self.ratio is not None and self.ratio != 1:
+            yield self.amplitude * (1 + self.ratio) / (1 - self.ratio)
 
 
 def amplitudes_and_means(
@@ -62,12 +86,10 @@ def amplitudes_and_means(
             f"amplitude by itself. Add a column for the minimum{or_ratio}."
         )
     stating = [name for name in ("stress_ratio", mean, low, high) if name in table and name != size]
-    for row, *cycle in zip(table.rows, amplitudes, highs, lows, means, ratios, strict=True):
-        _require_agreement(f"{table.name}, row {row.number}", stating, *cycle)
-    return amplitudes, [
-        next(_means(*cycle), None)
-        for cycle in zip(amplitudes, highs, lows, means, ratios, strict=True)
-    ]
+    cycles = [*map(CycleSize, amplitudes, highs, lows, means, ratios)]
+    for row, cycle in zip(table.rows, cycles, strict=True):
+        _require_agreement(f"{table.name}, row {row.number}", stating, cycle)
+    return amplitudes, [next(cycle.means(), None) for cycle in cycles]
 
 
 def _warn_of_other_size(table: InputTable, amplitude: str, others: dict[str, str]) -> None:
@@ -120,44 +142,13 @@ def _amplitude(
     return None if ratio is None else high * (1 - ratio) / 2
 
 
-def _means(
-    amplitude: float | None,
-    high: float | None,
-    low: float | None,
-    mean: float | None,
-    ratio: float | None,
-) -> Iterator[float]:
-    """The mean, by each column that gives it."""
-    if mean is not None:
-        yield mean
-    if amplitude is None:
-        return
-    if high is not None:
-        yield high - amplitude
-    if low is not None:
-        yield low + amplitude
-    if ratio is not None and ratio != 1:
-        yield amplitude * (1 + ratio) / (1 - ratio)
-
-
-def _require_agreement(
-    place: str,
-    stating: list[str],
-    amplitude: float | None,
-    high: float | None,
-    low: float | None,
-    mean: float | None,
-    ratio: float | None,
-) -> None:
+def _require_agreement(place: str, stating: list[str], cycle: CycleSize) -> None:
     """`stating` are the columns that give a mean, besides that of the size."""
-    if ratio == 1:
+    if cycle.ratio == 1:
         raise FatigueError(f"{place}: R = 1 is a steady load. Fully reversed is R = -1.")
-    means = [*_means(amplitude, high, low, mean, ratio)]
-    if (
-        amplitude
-        and means
-        and max(means) - min(means) > DISAGREEMENT * max(amplitude, *map(abs, means))
-    ):
+    if not (cycle.amplitude and (means := [*cycle.means()])):
+        return
+    if max(means) - min(means) > DISAGREEMENT * max(cycle.amplitude, *map(abs, means)):
         unread = " ".join(f"--map {name}=" for name in stating[:-1] or stating)
         raise FatigueError(
             f"{place}: its columns disagree, giving means of {min(means):.4g} and "

@@ -47,6 +47,10 @@ class Row(NamedTuple):
     comment: bool = False
     repeated: Collection[int] = ()
 
+    def cell(self, place: int) -> str | float:
+        """Empty past the row's end."""
+        return self.cells[place] if place < len(self.cells) else ""
+
 
 @dataclass(frozen=True, kw_only=True)
 class BaseGrid:
@@ -178,11 +182,8 @@ def grids_of(file: InputFile, options: ReadOptions) -> list[Grid]:
     )
     head = [line for _, line in islice(grid.lines(), HEAD_ROWS)]
     separators = [each for each in SEPARATORS if any(each in line for line in head)]
-    if any(
-        len(line.split(each, MOST_COLUMNS)) > MOST_COLUMNS
-        for line in head
-        for each in (*separators, None)
-    ):
+    widths = (len(line.split(each, MOST_COLUMNS)) for line in head for each in (*separators, None))
+    if any(width > MOST_COLUMNS for width in widths):
         raise FatigueError(
             f"{file.name} has over {MOST_COLUMNS:,} columns. Put each sample in its own row."
         )

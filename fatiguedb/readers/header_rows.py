@@ -47,12 +47,8 @@ def _no_header(rows: list[Row]) -> Iterator[Header]:
     first = data.pop(0) + 1 if _starts_with_count([rows[place] for place in data]) else 0
     plain = (p for p in data if all(is_number(c) or is_missing(c) for c in rows[p].cells))
     kinds = {place: tuple(map(kind_of, rows[place].cells)) for place in data}
-    usual = (
-        place
-        for each, _ in Counter(kinds.values()).most_common(1)
-        for place in data
-        if kinds[place] == each
-    )
+    commonest = [kind for kind, _ in Counter(kinds.values()).most_common(1)]
+    usual = (place for place in data if kinds[place] in commonest)
     for place in sorted({*data[:1], *islice(plain, 1), *islice(usual, 1)}):
         while place > first and _is_faulty_sample(rows[place - 1]):
             place -= 1
@@ -64,9 +60,8 @@ def _starts_with_count(data: list[Row]) -> bool:
     if len(data) < 3:
         return False
     first, second = ([cell_text(c) for c in row.cells if c != ""] for row in data[:2])
-    return (
-        len(first) == 1 < len(second) and first[0].isdecimal() and float(first[0]) >= len(data) - 1
-    )
+    is_alone = len(first) == 1 < len(second)
+    return is_alone and first[0].isdecimal() and float(first[0]) >= len(data) - 1
 
 
 def _starting_at(start: int, rows: list[Row]) -> Iterator[Header]:

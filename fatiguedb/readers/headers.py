@@ -73,8 +73,8 @@ class Vocabulary:
     def read(self, header: str) -> HeaderMeaning | None:
         return _read(self, header) if len(header) <= LONGEST_HEADER else None
 
-    def fields_named(self, name: str) -> list[str]:
-        return _fields_named(self, name)
+    def fields_named(self, name: str, with_rare: bool = False) -> list[str]:
+        return _fields(self).get(_words(self, name, with_rare) or frozenset(), [])
 
     def says(self, header: str, word: str) -> bool:
         """Whether the header itself has this word of meaning."""
@@ -121,16 +121,14 @@ def _read(vocabulary: Vocabulary, header: str) -> HeaderMeaning | None:
             return heading
     if heading := _by_name(vocabulary, header, is_rare=True):
         return heading
-    if (brackets := BRACKETS.findall(header)) and (
-        fields := _fields_named(vocabulary, header.replace(brackets[-1], " "))
-    ):
-        return HeaderMeaning(fields[0], brackets[-1][1:-1])
-    return None
+    brackets = BRACKETS.findall(header)
+    fields = vocabulary.fields_named(header.replace(brackets[-1], " ")) if brackets else []
+    return HeaderMeaning(fields[0], brackets[-1][1:-1]) if fields else None
 
 
 def _by_name(vocabulary: Vocabulary, header: str, is_rare: bool) -> HeaderMeaning | None:
     for name, unit in _splits(header):
-        for each in _fields_named(vocabulary, name, is_rare):
+        for each in vocabulary.fields_named(name, is_rare):
             if vocabulary.knows_unit(HeaderMeaning(each, unit)):
                 return HeaderMeaning(each, unit, is_rare)
     # A row of units may repeat the one in the header.
@@ -139,14 +137,11 @@ def _by_name(vocabulary: Vocabulary, header: str, is_rare: bool) -> HeaderMeanin
         dimension = vocabulary.fields[heading.field].dimension or "number"
         if (again := find_unit(unit, dimension)) and again == find_unit(heading.unit, dimension):
             return heading
-    if not (fields := _fields_named(vocabulary, header, is_rare)):
+    if not (fields := vocabulary.fields_named(header, is_rare)):
         return None
-    is_size = vocabulary.fields[fields[0]].dimension in QUANTITIES
-    return (
-        None
-        if is_size and NUMBERING & {*_tokens(header)}
-        else HeaderMeaning(fields[0], None, is_rare)
-    )
+    if vocabulary.fields[fields[0]].dimension in QUANTITIES and NUMBERING & {*_tokens(header)}:
+        return None
+    return HeaderMeaning(fields[0], None, is_rare)
 
 
 def _plain(header: str) -> str:
@@ -234,10 +229,6 @@ def _fields(vocabulary: Vocabulary) -> dict[frozenset[str], list[str]]:
         for meaning in (each.meanings or name).split(","):
             fields.setdefault(frozenset(meaning.split()), []).append(name)
     return fields
-
-
-def _fields_named(vocabulary: Vocabulary, name: str, with_rare: bool = False) -> list[str]:
-    return _fields(vocabulary).get(_words(vocabulary, name, with_rare) or frozenset(), [])
 
 
 def _words(vocabulary: Vocabulary, name: str, with_rare: bool = False) -> frozenset[str] | None:

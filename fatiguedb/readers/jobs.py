@@ -39,9 +39,8 @@ class EveryRow(Body):
     def tidied(self, grid: Grid, row: Row) -> tuple[Row, str]:
         """Only a comment may follow the last cell."""
         tidy, note = self.shape.tidied(row)
-        return (
-            (tidy, note) if note.startswith(NOTE_MARKS) and not REMARK.search(note) else (row, "")
-        )
+        is_comment = note.startswith(NOTE_MARKS) and not REMARK.search(note)
+        return (tidy, note) if is_comment else (row, "")
 
 
 class JobTable(InputTable):
@@ -93,6 +92,17 @@ class JobRows:
     rows: list[JobRow]
     columns: tuple[ColumnReading, ...]
     notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class JobColumn:
+    """`mark` is the decimal one, in a column that may hold numbers."""
+
+    place: int
+    header: str
+    name: str
+    unit: str | None = None
+    mark: str | None = None
 
 
 def job_vocabulary(
@@ -151,17 +161,6 @@ def read_jobs(
     return JobRows(table.file.name, rows, tuple(readings), tuple(table.notices))
 
 
-@dataclass(frozen=True)
-class JobColumn:
-    """`mark` is the decimal one, in a column that may hold numbers."""
-
-    place: int
-    header: str
-    name: str
-    unit: str | None = None
-    mark: str | None = None
-
-
 def _columns(table: InputTable, fields: Mapping[int, str]) -> Iterator[JobColumn]:
     filters = {each.column.casefold() for each in table.options.conditions}
     for place, header in enumerate(table.headers):
@@ -204,7 +203,7 @@ def _unknown(table: InputTable, place: int) -> FatigueError:
 def _row(table: InputTable, row: Row, columns: Sequence[JobColumn]) -> JobRow:
     cells, labels, fault, width = [], {}, None, len(table.headers)
     for column in columns:
-        cell = row.cells[column.place] if column.place < len(row.cells) else ""
+        cell = row.cell(column.place)
         text = typed_text(cell)
         if column.name == LABEL:
             is_twin = column.header in labels

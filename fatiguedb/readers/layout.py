@@ -263,9 +263,7 @@ class _Head:
         if not (header_rows and self.takes_notes):
             return []
         heading = self.vocabulary.read(names[0]) if names else None
-        starts_with_time = bool(
-            heading and heading.field in ("time", "sample") and 0 in shape.numeric
-        )
+        starts_with_time = heading and heading.field in ("time", "sample") and 0 in shape.numeric
 
         def is_note(row: Row) -> bool:
             if starts_with_time and _is_word(row.cells[0]):

@@ -110,11 +110,8 @@ def _from_logarithms(table: InputTable, name: str, logarithms: Column) -> Column
             f"a life. If it is {'a natural logarithm' if is_natural else 'the life itself'}, use "
             f"--map {'ln_' if is_natural else ''}{count}={number}."
         )
-    if (
-        base == "log10"
-        and name not in table.options.columns
-        and not re.search(r"(?i)10|lg", header)
-    ):
+    says_base = name in table.options.columns or re.search(r"(?i)10|lg", header)
+    if base == "log10" and not says_base:
         message = (
             f"Column {shortened(header)} was read as logarithms to base 10. If they are natural "
             f"ones, use --map ln_{count}={number}."

@@ -22,11 +22,7 @@ from fitting.messages import Notice
 
 MACHINE = Vocabulary(
     {
-        **{
-            name: field
-            for name, field in cycle_fields(unnamed=()).items()
-            if name != "stress_ratio"
-        },
+        **{name: each for name, each in cycle_fields(()).items() if name != "stress_ratio"},
         "total_cycles": Field("count", "total cycle"),
         "cycle": Field("count", "cycle, cycle count"),
         "segments": Field("count", "segments, total segments, segments count"),
@@ -35,11 +31,7 @@ MACHINE = Vocabulary(
         "specimen": Field(None),
     },
     {
-        **{
-            meaning: words
-            for meaning, words in CYCLE_WORDS.items()
-            if meaning not in ("cycles", "reversals")
-        },
+        **{m: words for m, words in CYCLE_WORDS.items() if m not in ("cycles", "reversals")},
         "": "axial, ch, channel, ai, 1, 2, 3, elapsed, true, measured, number, no",
         "strain": f"{CYCLE_WORDS['strain']}, extensometer, total strain",
         "total": "",
@@ -147,6 +139,9 @@ def _read(
     if counter is not None:
         # A counter may run in halves of a cycle.
         counter = np.ceil(counter / 2 if clock == ["segments"] else counter, out=counter)
+    strain = [columns[name] for name in strain_names]
+    if len(stress_names) == 2:
+        strain = _amplitude_and_mean(columns, strain_names)
     return MachineRecord(
         record.file.name,
         sha256.result(),
@@ -154,9 +149,7 @@ def _read(
         counter,
         columns.get("time"),
         _amplitude_and_mean(columns, stress_names),
-        _amplitude_and_mean(columns, strain_names)
-        if len(stress_names) == 2
-        else [columns[name] for name in strain_names],
+        strain,
         table.readings,
         tuple(table.notices),
     )
@@ -194,10 +187,8 @@ def _sizes(table: InputTable, quantity: str) -> list[str]:
 def _amplitude_and_mean(columns: dict[str, Floats], names: list[str]) -> list[Floats]:
     if not names or "_" not in names[0]:
         return [columns[name] for name in names]
-    first, second = (
-        columns[names[0]],
-        columns[names[1]] if names[1:] else np.full(len(columns[names[0]]), np.nan),
-    )
+    first = columns[names[0]]
+    second = columns[names[1]] if names[1:] else np.full(len(first), np.nan)
     if names[0].startswith("max"):
         return [(first - second) / 2, (first + second) / 2]
     return [first / 2 if names[0].endswith("range") else first, second]
@@ -213,14 +204,11 @@ def _drop_gaps(columns: dict[str, Floats], needed: list[str], table: InputTable)
         )
     if is_gap.any():
         columns.update({name: column[~is_gap] for name, column in columns.items()})
-        where = (
-            "the last, an unfinished cycle"
-            if not is_gap[:-1].any()
-            else f"{is_gap.sum():,}, first at data row {is_gap.argmax() + 1:,}"
-        )
-        table.notices.append(
-            Notice("rows-skipped", f"{table.name}: left out rows with a missing value ({where}).")
-        )
+        where = "the last, an unfinished cycle"
+        if is_gap[:-1].any():
+            where = f"{is_gap.sum():,}, first at data row {is_gap.argmax() + 1:,}"
+        message = f"{table.name}: left out rows with a missing value ({where})."
+        table.notices.append(Notice("rows-skipped", message))
 
 
 def _number_in_label(label: str) -> float:

@@ -263,9 +263,8 @@ def _units(header: str, where: str) -> tuple[Unit | None, float, str | None]:
     ]
     for inside in BRACKETS.findall(header):
         words = re.split(r"[\s()\[\]{}<>]+", PER.sub(" ", inside[1:-1]))
-        if any(find_unit(w, "stress") == unit for w in words if unit) and any(
-            re.match(r"[x×*·]?\d", w) for w in words
-        ):
+        has_unit = any(find_unit(word, "stress") == unit for word in words if unit)
+        if has_unit and any(re.match(r"[x×*·]?\d", word) for word in words):
             raise FatigueError(
                 f"{where}: the number in {shortened(inside)} is not understood. Give the unit as "
                 "--node-unit ksi/kip, or MPa/2.5kN."

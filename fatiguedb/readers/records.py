@@ -46,14 +46,12 @@ class Record:
         self.blanks: set[str] = set()
         self._data = self.file.data
         self._head = len(self._data)
-        if self._head > SMALL_BYTES and not (
-            self._data.startswith(WORKBOOK_MARKS) or options.where
-        ):
+        may_cut = not (self._data.startswith(WORKBOOK_MARKS) or options.where)
+        if self._head > SMALL_BYTES and may_cut:
             require_short_lines(self.file.name, self._data)
             start = self._data[:HEAD_BYTES]
-            if len(self._data) > HEAD_BYTES and (
-                b"\0" in start or (b"\r" in start and b"\n" not in start)
-            ):
+            lacks_newlines = b"\0" in start or (b"\r" in start and b"\n" not in start)
+            if len(self._data) > HEAD_BYTES and lacks_newlines:
                 # Wide encodings and bare carriage returns cannot be cut at a byte of \n.
                 decode(InputFile(self.file.name, start), options.encoding)
                 self._data = decode(self.file, options.encoding)[0].encode()
@@ -110,48 +108,31 @@ class Record:
             piece = data[place : _line_end(data, place + HEAD_BYTES // 4)]
             parts = self._read_piece(piece, line)
             out[:, filled : filled + len(parts[0])] = parts
-            filled, line, place = (
-                filled + len(parts[0]),
-                line + piece.count(b"\n"),
-                place + len(piece),
-            )
+            filled += len(parts[0])
+            line, place = line + piece.count(b"\n"), place + len(piece)
         return [*out[:, :filled]]
 
     def _format(self) -> RowFormat | None:
         table, grid = self.table, self._grid
-        units = {
-            name: table.unit_or_internal(name) for name in self._names if name not in self.labels
-        }
+        units = {n: table.unit_or_internal(n) for n in self._names if n not in self.labels}
         # A column of whole numbers shows no mark, and says "." for want of one.
-        mark = min(
-            table.decimal_mark(name, table.cells(name), unit) for name, unit in units.items()
-        )
+        mark = min(table.decimal_mark(n, table.cells(n), unit) for n, unit in units.items())
         targets = np.full(table.layout.shape.width, -1)
         places = [table.places[name][0] for name in self._names]
         if max(places) >= len(targets):
             return None
         targets[places] = range(len(self._names))
-        factors = np.array(
-            [units[name].factor if name in units else np.nan for name in self._names], dtype=float
-        )
-        if (
-            mark == grid.separator
-            or any(unit.offset for unit in units.values())
-            or np.sum(targets >= 0) < len(factors)
-        ):
+        factors = [units[name].factor if name in units else np.nan for name in self._names]
+        has_offset = any(unit.offset for unit in units.values())
+        if mark == grid.separator or has_offset or np.sum(targets >= 0) < len(factors):
             return None
-        return RowFormat(
-            SPACE if grid.is_spaced else ord(grid.separator), ord(mark), targets, factors
-        )
+        separator = SPACE if grid.is_spaced else ord(grid.separator)
+        return RowFormat(separator, ord(mark), targets, np.array(factors, dtype=float))
 
     def _fill_in_labels(self, columns: Floats, format: RowFormat) -> None:
         """The compiled reader has left in them the place of each cell in the file."""
-        grid = replace(
-            self._grid,
-            skipped=(),
-            spans=(),
-            separator=self._grid.separator.replace(FIXED, "spaces"),
-        )
+        separator = self._grid.separator.replace(FIXED, "spaces")
+        grid = replace(self._grid, skipped=(), spans=(), separator=separator)
         for name, column in zip(self._names, columns, strict=True):
             if name not in self.labels or not len(column):
                 continue
@@ -171,7 +152,7 @@ class Record:
         head_rows = table.rows
         with self._whole_blocks():
             table.rows, notices = table.body.read(replace(grid, text=text, first_line=line))
-        _merge(table, notices)
+        _merge(table.notices, notices)
         parts = self._read_rows()
         table.rows = head_rows
         return parts
@@ -198,19 +179,15 @@ class Record:
         return columns
 
 
-def _merge(table: InputTable, notices: list[Notice]) -> None:
+def _merge(known: list[Notice], notices: list[Notice]) -> None:
     """A record of many blocks would repeat each notice for every piece."""
     for notice in notices:
         cause = notice.message.rpartition("row ")[0] or notice.message
-        earlier = [
-            place for place, each in enumerate(table.notices) if each.message.startswith(cause)
-        ]
+        earlier = [place for place, each in enumerate(known) if each.message.startswith(cause)]
         if not earlier:
-            table.notices.append(notice)
-        elif cause != notice.message and not table.notices[earlier[0]].message.endswith(MORE):
-            table.notices[earlier[0]] = Notice(
-                notice.code, table.notices[earlier[0]].message + MORE
-            )
+            known.append(notice)
+        elif cause != notice.message and not known[earlier[0]].message.endswith(MORE):
+            known[earlier[0]] = Notice(notice.code, known[earlier[0]].message + MORE)
 
 
 def _with_lines_skipped(data: bytes, skipped: Sequence[range]) -> bytes:

@@ -40,7 +40,7 @@ def rows_where(
 ) -> list[Row]:
     column, sign, value = condition
     place = table.place_named(column, "--where")
-    cells = [row.cells[place] if place < len(row.cells) else "" for row in rows]
+    cells = [row.cell(place) for row in rows]
     is_text = [cell_text(cell).casefold() == value.casefold() for cell in cells]
     if sign == "=" and not any(is_text) and re.match(r"[<>≤≥≠]|!=", value):
         # As a mapping gives it: {"R": ">=0"}.
@@ -73,8 +73,7 @@ def about_blanks(table: TableHead, condition: Condition, rows: list[Row]) -> Ite
     """A value may stand only in the first row of its group, and the condition misses the rest."""
     column, sign, value = condition
     place = table.place_named(column, "--where")
-    cells = (row.cells[place] if place < len(row.cells) else "" for row in rows)
-    blank = [r.number for r, c in zip(rows, cells, strict=True) if _is_blank(c)]
+    blank = [row.number for row in rows if _is_blank(row.cell(place))]
     # A column that starts blank holds remarks, and `!=` is meant to keep the rows that have none.
     if not blank or is_missing(value) or (sign == "!=" and blank[0] == rows[0].number):
         return
@@ -117,9 +116,8 @@ def _comparison(
             return None
         # A cell that is shown as 0.4% holds 0.004.
         is_stored = isinstance(cell, Formatted) and suffix == "%" and not written
-        if math.isclose(own, number, abs_tol=1e-9 if written else 0) or (
-            is_stored and math.isclose(own / 100, number)
-        ):
+        is_equal = math.isclose(own, number, abs_tol=1e-9 if written else 0)
+        if is_equal or (is_stored and math.isclose(own / 100, number)):
             return 0
         return 1 if own > number else -1
 

@@ -43,9 +43,8 @@ def rpc_channels(file: InputFile) -> list[StoredChannel]:
     header = rpc_header(file.data[:LONGEST_HEADER])
     if header.get("FILE_TYPE", "TIME_HISTORY") != "TIME_HISTORY":
         raise ValueError("it is no time history")
-    kind = np.dtype(
-        BYTE_ORDERS[header["FORMAT"]] + DATA_TYPES[header.get("DATA_TYPE", "SHORT_INTEGER")]
-    )
+    order = BYTE_ORDERS[header["FORMAT"]]
+    kind = np.dtype(order + DATA_TYPES[header.get("DATA_TYPE", "SHORT_INTEGER")])
     blocks, count, per_group, frames, per_frame = (
         int(header[key])
         for key in ("NUM_HEADER_BLOCKS", "CHANNELS", "PTS_PER_GROUP", "FRAMES", "PTS_PER_FRAME")

@@ -59,9 +59,8 @@ class TableShape:
 
     def _is_runout_mark(self, note: str, cells: list[str | float]) -> bool:
         """After a number only: a column of remarks may hold the end of a number cut in two."""
-        return (
-            self.width - 1 in self.numeric and bool(REMARK.search(note)) and not is_number(cells[0])
-        )
+        follows_number = self.width - 1 in self.numeric
+        return follows_number and bool(REMARK.search(note)) and not is_number(cells[0])
 
     def has_width(self, row: Row) -> bool:
         """Of a tidied row. Between separators, empty cells may be added or left off at its end."""

@@ -108,16 +108,10 @@ def _section(parts: list[str]) -> Section:
     if thousands and after.casefold() in ("k", "m"):
         # An abbreviation of the number itself.
         return Section(condition, 1, "", "")
-    return Section(
-        condition,
-        factor,
-        before if before != "+" and (MARK.search(before) or before in "<≤") else "",
-        after
-        if (is_unit(after) and not find_unit(after, "number"))
-        or MARK.search(after)
-        or after in "*†"
-        else "",
-    )
+    keeps_before = before != "+" and (MARK.search(before) or before in "<≤")
+    has_unit = is_unit(after) and not find_unit(after, "number")
+    keeps_after = has_unit or MARK.search(after) or after in "*†"
+    return Section(condition, factor, before if keeps_before else "", after if keeps_after else "")
 
 
 def _text(parts: list[str]) -> str:

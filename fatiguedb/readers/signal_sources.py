@@ -34,10 +34,7 @@ SIGNALS = Vocabulary(
     },
     by_unit=("time", *QUANTITIES),
     rare={
-        **{
-            name: RARE_CYCLE_WORDS[name].removeprefix("f, ")
-            for name in ("stress", "strain", "load")
-        },
+        **{q: RARE_CYCLE_WORDS[q].removeprefix("f, ") for q in ("stress", "strain", "load")},
         "time": "timestamp, timestamp ts, date time, uhrzeit, tiempo, temps, tempo, x value, 时间",
         "sample": "record, record rn, scan, number, nr, s no, sl no, sr no, row, index level 0",
     },

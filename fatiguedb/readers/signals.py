@@ -44,6 +44,82 @@ WHOLE = Cut()
 MOST_NAMED_STRAYS = 8
 
 
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """`values` are in internal units if `unit` is known. `strange_unit` is one that is not.
+
+    They are an array, or a `LongSignal` if they stay in a large file. `times` are given only if
+    they were asked for; with no `seconds`, they have no unit. `corrections` are for a rerun.
+    """
+
+    file: InputFile
+    values: Any
+    largest: float
+    quantity: str | None
+    unit: Unit | None
+    strange_unit: str | None
+    seconds: float | None
+    times: Floats | None
+    has_stamps: bool
+    columns: tuple[ColumnReading, ...]
+    notices: tuple[Notice, ...]
+    corrections: tuple[str, ...]
+    # What one unit of the file stands for, once it is scaled.
+    scale: float = 1.0
+
+
+def read_signal(
+    file: FileLike,
+    column: str | None,
+    options: ReadOptions,
+    cut: Cut = WHOLE,
+    wants_times: bool = False,
+) -> Signal:
+    """`column` is a header, a part of one, or a number from 1."""
+    file = open_history(file)
+    if channels := binary_channels(file):
+        source = binary_source(file, channels, column, options, wants_times)
+    else:
+        source = table_source(file, column, options, cut, wants_times)
+    factor = source.meaning.unit.factor if source.meaning.unit else 1.0
+    applied, left = (factor, 1.0) if source.is_converted else (1.0, factor)
+    first, end = window_of(cut, file.name, source.samples, source.timeline)
+    kept = Kept(source.read, first, end, cut, applied)
+    values, extremes = _checked(file, kept)
+    notices = [*_about_strays(file.name, source, kept, values, extremes, applied)]
+    notices += _about_window(file.name, source, first, end)
+    if kept.dropped:
+        message = f"{file.name}: left out {kept.dropped:,} of {end - first:,} samples as missing."
+        notices.append(Notice("samples-dropped", f"{message} A peak among them is lost."))
+    notices += (n for n in source.notices if n.code != "half-frames" or not cut.has_window)
+    times = source.bare_times if source.timeline.times is None else source.timeline.times
+    return Signal(
+        file=file,
+        values=values if left == 1 else values * left,
+        largest=extremes.largest * left,
+        **source.meaning._asdict(),
+        seconds=source.timeline.seconds(first, end),
+        times=times[first:end] if wants_times and times is not None else None,
+        has_stamps=source.timeline.moment is not None,
+        columns=source.columns,
+        notices=tuple(notices),
+        corrections=tuple(source.corrections),
+    )
+
+
+def list_channels(file: FileLike, options: ReadOptions) -> list[StoredChannel]:
+    """The channels of a binary file, or the columns of a table."""
+    file = open_history(file)
+    if channels := binary_channels(file):
+        return channels
+    headers = Record(file, SIGNALS, options).table.headers
+    units = (heading and heading.unit for heading in map(SIGNALS.read, headers))
+    return [
+        StoredChannel(name, unit, None, None, lambda *_: np.empty(0))
+        for name, unit in zip(headers, units, strict=True)
+    ]
+
+
 def window_of(cut: Cut, name: str, samples: int, timeline: Timeline) -> tuple[int, int]:
     """Its first sample, and the one after its last. A sample at either time is in it."""
     first = 0 if cut.start is None else _sample(cut.start, "--start", name, timeline)
@@ -130,84 +206,6 @@ class Kept:
         for sentinel in self._sentinels:
             is_kept &= np.abs(values - sentinel) > SAME_VALUE * abs(sentinel)
         return is_kept
-
-
-@dataclass(frozen=True, kw_only=True)
-class Signal:
-    """`values` are in internal units if `unit` is known. `strange_unit` is one that is not.
-
-    They are an array, or a `LongSignal` if they stay in a large file. `times` are given only if
-    they were asked for; with no `seconds`, they have no unit. `corrections` are for a rerun.
-    """
-
-    file: InputFile
-    values: Any
-    largest: float
-    quantity: str | None
-    unit: Unit | None
-    strange_unit: str | None
-    seconds: float | None
-    times: Floats | None
-    has_stamps: bool
-    columns: tuple[ColumnReading, ...]
-    notices: tuple[Notice, ...]
-    corrections: tuple[str, ...]
-    # What one unit of the file stands for, once it is scaled.
-    scale: float = 1.0
-
-
-def read_signal(
-    file: FileLike,
-    column: str | None,
-    options: ReadOptions,
-    cut: Cut = WHOLE,
-    wants_times: bool = False,
-) -> Signal:
-    """`column` is a header, a part of one, or a number from 1."""
-    file = open_history(file)
-    if channels := binary_channels(file):
-        source = binary_source(file, channels, column, options, wants_times)
-    else:
-        source = table_source(file, column, options, cut, wants_times)
-    factor = source.meaning.unit.factor if source.meaning.unit else 1.0
-    applied, left = (factor, 1.0) if source.is_converted else (1.0, factor)
-    first, end = window_of(cut, file.name, source.samples, source.timeline)
-    kept = Kept(source.read, first, end, cut, applied)
-    values, extremes = _checked(file, kept)
-    notices = [*_about_strays(file.name, source, kept, values, extremes, applied)]
-    notices += _about_window(file.name, source, first, end)
-    if kept.dropped:
-        message = f"{file.name}: left out {kept.dropped:,} of {end - first:,} samples as missing."
-        notices.append(Notice("samples-dropped", f"{message} A peak among them is lost."))
-    times = source.bare_times if source.timeline.times is None else source.timeline.times
-    return Signal(
-        file=file,
-        values=values if left == 1 else values * left,
-        largest=extremes.largest * left,
-        **source.meaning._asdict(),
-        seconds=source.timeline.seconds(first, end),
-        times=times[first:end] if wants_times and times is not None else None,
-        has_stamps=source.timeline.moment is not None,
-        columns=source.columns,
-        notices=(
-            *notices,
-            *(n for n in source.notices if n.code != "half-frames" or not cut.has_window),
-        ),
-        corrections=tuple(source.corrections),
-    )
-
-
-def list_channels(file: FileLike, options: ReadOptions) -> list[StoredChannel]:
-    """The channels of a binary file, or the columns of a table."""
-    file = open_history(file)
-    if channels := binary_channels(file):
-        return channels
-    headers = Record(file, SIGNALS, options).table.headers
-    units = (heading and heading.unit for heading in map(SIGNALS.read, headers))
-    return [
-        StoredChannel(name, unit, None, None, lambda *_: np.empty(0))
-        for name, unit in zip(headers, units, strict=True)
-    ]
 
 
 def _checked(file: InputFile, kept: Kept) -> tuple[Any, Extremes]:

@@ -84,12 +84,9 @@ def column_spans(lines: list[str]) -> list[Span]:
 def _longest_run_of_data(lines: list[str]) -> tuple[str, list[str]]:
     """The line above it, and its lines."""
     shares = [*map(_share_of_numbers, lines)]
-    runs = (
-        run
-        for has_numbers, run in groupby(range(len(lines)), lambda p: shares[p] > 0)
-        if has_numbers
-    )
-    if not (run := max(map(list, runs), key=len, default=[])):
+    groups = groupby(range(len(lines)), lambda place: shares[place] > 0)
+    runs = ([*run] for has_numbers, run in groups if has_numbers)
+    if not (run := max(runs, key=len, default=[])):
         return "", []
     # A title or a header such as `Gauge 1` has a few numbers too.
     usual = median_low(shares[place] for place in run)

@@ -175,9 +175,8 @@ def read_specimens(
         warn_of_stated_ratio(table, stated.stress_ratio, has_option="strain" not in sizes)
     table.warn_of_unused_units()
     criteria = zip(table.rows, table.texts("criterion"), runouts, strict=True)
-    if unfinished := [
-        row.number for row, text, runout in criteria if text == NOT_REACHED and not runout
-    ]:
+    unfinished = [row.number for row, text, out in criteria if text == NOT_REACHED and not out]
+    if unfinished:
         message = (
             f"The last recorded cycle was read as a failure: row {some(unfinished)}. If such a "
             "specimen did not break, write yes under Run-out."
@@ -195,11 +194,7 @@ def read_specimens(
 
 def _sizes(table: InputTable, stated: Conditions) -> dict[str, tuple[Column, Column]]:
     sizes: dict[str, tuple[Column, Column]] = {}
-    if not any(
-        table.vocabulary.fields[name].dimension in QUANTITIES
-        for name in table.places
-        if name != "E"
-    ):
+    if not any(table.dimension(name) in QUANTITIES for name in table.places if name != "E"):
         table.find_by_unit("stress")
     _forget_unmeasured_strains(table)
     for quantity in QUANTITIES:
@@ -208,9 +203,8 @@ def _sizes(table: InputTable, stated: Conditions) -> dict[str, tuple[Column, Col
             break
         # In a strain-controlled test, R is the strain's ratio.
         has_strain = any("strain" in name for name in table.places)
-        if found := amplitudes_and_means(
-            table, quantity, stated.stress_ratio, quantity != "strain" and not has_strain
-        ):
+        has_ratio = quantity != "strain" and not has_strain
+        if found := amplitudes_and_means(table, quantity, stated.stress_ratio, has_ratio):
             sizes[quantity] = found
     if not sizes:
         raise table.missing("a stress or strain amplitude", "stress_amplitude")
@@ -327,9 +321,8 @@ def _warn_of_doubtful_tests(table: InputTable) -> None:
 def _temperatures(table: InputTable) -> Column:
     if "temperature" not in table:
         return []
-    temperatures = table.numbers(
-        "temperature", [*map(with_room_as_number, table.cells("temperature"))]
-    )
+    cells = [*map(with_room_as_number, table.cells("temperature"))]
+    temperatures = table.numbers("temperature", cells)
     table.warn_of_assumed_celsius(temperatures)
     return temperatures
 

@@ -83,10 +83,9 @@ def read_spectra(
     stated = _stated_units(headers, places, options)
     titles = [header or f"column {place + 1}" for place, header in enumerate(headers)]
     where = [f"{file.name}, column {shortened(titles[place])}" for place in places]
+    is_scaled = stress_per_unit is not None
     units = [
-        require_density_unit(
-            headers[place], title, stated.get(place), at, stress_per_unit is not None
-        )
+        require_density_unit(headers[place], title, stated.get(place), at, is_scaled)
         for place, at in zip(places[1:], where[1:], strict=True)
     ]
     step = require_frequency_unit(headers[places[0]], title, stated.get(places[0]), where[0], units)
@@ -240,9 +239,8 @@ def _is_density(header: str) -> bool:
 
 def _is_label(table: InputTable, place: int) -> bool:
     header, options = table.headers[place], table.options
-    if place in table.ignored or header.casefold() in (
-        c.column.casefold() for c in options.conditions
-    ):
+    filters = {each.column.casefold() for each in options.conditions}
+    if place in table.ignored or header.casefold() in filters:
         return True
     is_plain = "sample" in options.columns or not BRACKETS.search(header)
     return is_plain and place in table.places.get("sample", ())

@@ -119,9 +119,8 @@ def require_density_unit(
         )
     if not stated:
         _require_plain_numbers(header, where, "psd=MPa2/Hz")
-    if not (unit or is_scaled or "stress" in header.casefold()) and (
-        word := NO_STRESS.search(header)
-    ):
+    may_be_other = not (unit or is_scaled or "stress" in header.casefold())
+    if may_be_other and (word := NO_STRESS.search(header)):
         raise FatigueError(
             f"{where} gives no unit, and {shortened(word[0])} is no stress. If it holds one, use "
             "--column-unit psd=MPa2/Hz; else say what stress one unit causes, as --scale 2.5MPa."

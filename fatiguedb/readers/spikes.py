@@ -79,9 +79,8 @@ def _spike(values: Floats, floor: float, ceiling: float, gap: float) -> Stray | 
     is_far = (values < floor) | (values > ceiling)
     if others[0] == others[1] or not is_far.any():
         return None
-    sample = int(
-        values.argmin() if floor - values.min() > values.max() - ceiling else values.argmax()
-    )
+    is_lowest = floor - values.min() > values.max() - ceiling
+    sample = int(values.argmin() if is_lowest else values.argmax())
     # A real blow rises and falls through the values between, and a real load is never quite still.
     around = slice(max(sample - LONGEST_BURST, 0), sample + LONGEST_BURST + 1)
     near = values[around]

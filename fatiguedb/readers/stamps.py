@@ -67,9 +67,9 @@ class Calendar:
         if not stamp["date"]:
             return seconds if not self.days else math.nan
         day = Day(stamp["date"].lower(), _zone(stamp["zone"]) if stamp["zone"] else None)
-        return (
-            self.days.setdefault(day, len(self.days)) * DAY + seconds if seconds < DAY else math.nan
-        )
+        if seconds >= DAY:
+            return math.nan
+        return self.days.setdefault(day, len(self.days)) * DAY + seconds
 
     def readings(self, provisional: Floats) -> dict[str, Floats]:
         """The seconds from the first date's midnight, by each order that makes dates of them.

@@ -81,9 +81,7 @@ class InputTable(TableHead):
     ) -> Layout:
         """A decimal comma cannot also separate cells, unless they are quoted."""
         if DECIMAL_MARKS.get(options.decimal or "") == "," and b'"' not in self.file.data[:4096]:
-            grids = [
-                each for each in grids if not (isinstance(each, TextGrid) and each.separator == ",")
-            ]
+            grids = [g for g in grids if not (isinstance(g, TextGrid) and g.separator == ",")]
         return find_layout(grids, vocabulary, options.named_columns)
 
     @property
@@ -230,11 +228,8 @@ class InputTable(TableHead):
             and (len(row.cells) < len(self.headers) or not any(row.cells[place + 2 :]))
         ]
         is_usual = name in ("cycles", "reversals") and 2 * len(split) > len(self.rows)
-        if (
-            not is_number_column
-            and split
-            and (is_usual or any(text.endswith(",000") for _, text in split))
-        ):
+        is_round = any(text.endswith(",000") for _, text in split)
+        if not is_number_column and split and (is_usual or is_round):
             raise FatigueError(
                 f"{self.at(split[0][0], name)}: {split[0][1]} may be one number. If so, remove its "
                 "comma or quote it; if not, use --decimal point."

@@ -34,52 +34,6 @@ STILL_A_COUNT = re.compile(r"(?i)(?:cycles?|reversals|2?nf?)? ?(?:(?:to|until) \
 LARGE = ("stress", *LOADS)
 
 
-class Scale(NamedTuple):
-    """`unit` is None if the header leaves it in doubt."""
-
-    text: str
-    unit: Unit | None
-
-
-def scale_in(header: str, dimension: str) -> Scale | None:
-    """
-    >>> scale_in("Sa (1000 psi)", "stress").unit.name, scale_in("N × 10⁻³", "count").unit.name
-    ('ksi', 'thousands')
-    >>> scale_in("Strain x 10^4", "strain"), scale_in("Strength at 10^7 cycles", "stress")
-    (Scale(text='x 10^4', unit=None), None)
-    """
-    plain = unicodedata.normalize("NFKC", re.sub("10(?=[⁻⁰¹²³⁴-⁹])", "10^", header))
-    if not (match := SCALE.search(plain.replace("−", "-"))):
-        word = COUNT_IN_WORDS.search(header) if dimension == "count" else None
-        return Scale(word[0], find_unit(word[0], dimension)) if word else None
-    text, rest = match[0].strip("([, "), match["rest"].strip()
-    power = int(match["power"] or match["zeros"].count("0"))
-    is_led = bool(match["times"]) or match["opening"] is not None
-    if dimension == "count" and is_led and STILL_A_COUNT.fullmatch(rest):
-        # Both `N × 10³` and `N × 10⁻³` are written for thousands.
-        return Scale(text, _scaled(UNITS["count"][0], abs(power), dimension))
-    own = find_unit(unit_in(header, dimension) or "?", dimension)
-    is_repeated = own and math.isclose(own.factor, 10.0 ** -abs(power))
-    # `X100` is a steel or a gauge, and `1000 kN` a machine's size.
-    is_name = match["zeros"] == "00" or (match["zeros"] and not match["times"] and rest[:1] == "k")
-    # `Strain × 10⁶ (µε)` says it twice, and `/1000 km` is a rate.
-    if is_repeated or is_name or (match["times"] == "/" and rest):
-        return None
-    unit = find_unit(rest, dimension) if rest or dimension == "strain" else None
-    if unit and (is_led or match["power"]) and (power > 0) == (dimension in LARGE):
-        return Scale(text, _scaled(unit, power, dimension))
-    is_scale = match["times"] or (unit and rest) or (not rest and power < 0)
-    return Scale(text, None) if is_scale else None
-
-
-def _scaled(unit: Unit, power: int, dimension: str) -> Unit | None:
-    """Only counts and rates come in every power of ten."""
-    factor = unit.factor * 10.0**power
-    own = Unit(f"×10^{power} {unit.name}".strip(), factor)
-    known = (each for each in UNITS[dimension] if math.isclose(each.factor, factor))
-    return next(known, own if dimension in ("count", "growth") else None)
-
-
 class TableHead:
     """`places` gives each field the columns that could be it, counted from zero.
 
@@ -160,9 +114,8 @@ class TableHead:
             return f" {notice.message}"
         if self.layout.merit.has_table:
             return ""
-        return (
-            f" If the table starts below row {HEAD_ROWS}, skip what is above it with --skip-rows."
-        )
+        fix = "skip what is above it with --skip-rows."
+        return f" If the table starts below row {HEAD_ROWS}, {fix}"
 
     def unread(self) -> list[int]:
         """The columns that no field has, and that the user has said nothing of."""
@@ -195,9 +148,8 @@ class TableHead:
 
     def stated_unit(self, place: int) -> str | None:
         """The unit that the user gives a column."""
-        return next(
-            (u for key, u in self.options.units.items() if self._names_column(key, place)), None
-        )
+        units = (unit for key, unit in self.options.units.items() if self._names_column(key, place))
+        return next(units, None)
 
     def header_unit(self, name: str) -> str | None:
         place = self.place(name)
@@ -216,10 +168,8 @@ class TableHead:
         dimension, text = self.dimension(name), self.header_unit(name)
         place, header = self.place(name), self.header(name)
         if stated := self.stated_unit(place):
-            scale = scale_in(stated, dimension)
-            return (scale and scale.unit) or require_unit(
-                stated, dimension, f"--column-unit {name}"
-            )
+            scale, option = scale_in(stated, dimension), f"--column-unit {name}"
+            return (scale and scale.unit) or require_unit(stated, dimension, option)
         if place in self._written_units and not text:
             return None
         if scale := scale_in(header, dimension):
@@ -273,9 +223,8 @@ class TableHead:
             if heading.field in mapped:
                 self.dismissed.add(place)
             else:
-                (rare if heading.is_rare else self.places).setdefault(heading.field, []).append(
-                    place
-                )
+                found = rare if heading.is_rare else self.places
+                found.setdefault(heading.field, []).append(place)
         self.places |= {name: each for name, each in rare.items() if name not in self.places}
         if "temperature" in self.vocabulary.fields:
             self.find_by_unit("temperature")
@@ -288,11 +237,7 @@ class TableHead:
         as_written = key.casefold() in (self.headers[place].casefold(), str(place + 1))
         if key in QUANTITIES and not self._written_units.get(place):
             # `stress=ksi` is for an amplitude, a mean and the like, if they have no unit.
-            fields += [
-                name
-                for name in self.places
-                if key in name.split("_") and self.dimension(name) == key
-            ]
+            fields += [n for n in self.places if key in n.split("_") and self.dimension(n) == key]
         known = self._renamed | self.places
         return as_written or any(place in known.get(field, ()) for field in fields)
 
@@ -318,3 +263,49 @@ def _names(header: str) -> set[str]:
     """
     name = re.sub(r"\s+@.*", "", BRACKETS.sub("", header)).strip().casefold()
     return {name, name.rpartition(".")[2]} - {""}
+
+
+class Scale(NamedTuple):
+    """`unit` is None if the header leaves it in doubt."""
+
+    text: str
+    unit: Unit | None
+
+
+def scale_in(header: str, dimension: str) -> Scale | None:
+    """
+    >>> scale_in("Sa (1000 psi)", "stress").unit.name, scale_in("N × 10⁻³", "count").unit.name
+    ('ksi', 'thousands')
+    >>> scale_in("Strain x 10^4", "strain"), scale_in("Strength at 10^7 cycles", "stress")
+    (Scale(text='x 10^4', unit=None), None)
+    """
+    plain = unicodedata.normalize("NFKC", re.sub("10(?=[⁻⁰¹²³⁴-⁹])", "10^", header))
+    if not (match := SCALE.search(plain.replace("−", "-"))):
+        word = COUNT_IN_WORDS.search(header) if dimension == "count" else None
+        return Scale(word[0], find_unit(word[0], dimension)) if word else None
+    text, rest = match[0].strip("([, "), match["rest"].strip()
+    power = int(match["power"] or match["zeros"].count("0"))
+    is_led = bool(match["times"]) or match["opening"] is not None
+    if dimension == "count" and is_led and STILL_A_COUNT.fullmatch(rest):
+        # Both `N × 10³` and `N × 10⁻³` are written for thousands.
+        return Scale(text, _scaled(UNITS["count"][0], abs(power), dimension))
+    own = find_unit(unit_in(header, dimension) or "?", dimension)
+    is_repeated = own and math.isclose(own.factor, 10.0 ** -abs(power))
+    # `X100` is a steel or a gauge, and `1000 kN` a machine's size.
+    is_name = match["zeros"] == "00" or (match["zeros"] and not match["times"] and rest[:1] == "k")
+    # `Strain × 10⁶ (µε)` says it twice, and `/1000 km` is a rate.
+    if is_repeated or is_name or (match["times"] == "/" and rest):
+        return None
+    unit = find_unit(rest, dimension) if rest or dimension == "strain" else None
+    if unit and (is_led or match["power"]) and (power > 0) == (dimension in LARGE):
+        return Scale(text, _scaled(unit, power, dimension))
+    is_scale = match["times"] or (unit and rest) or (not rest and power < 0)
+    return Scale(text, None) if is_scale else None
+
+
+def _scaled(unit: Unit, power: int, dimension: str) -> Unit | None:
+    """Only counts and rates come in every power of ten."""
+    factor = unit.factor * 10.0**power
+    own = Unit(f"×10^{power} {unit.name}".strip(), factor)
+    known = (each for each in UNITS[dimension] if math.isclose(each.factor, factor))
+    return next(known, own if dimension in ("count", "growth") else None)

@@ -103,11 +103,8 @@ def _channel(table: InputTable, column: str | None) -> int:
     if column:
         place = place_named(titles, column)
         return table.find(column, "--column") if place is None else place
-    mapped = [
-        table.places[name][0]
-        for name in (*QUANTITIES, "signal")
-        if name in table and name in table.options.columns
-    ]
+    given = [name for name in (*QUANTITIES, "signal") if name in table.options.columns]
+    mapped = [table.places[name][0] for name in given if name in table]
     others = {*table.places.get("time", ()), *table.places.get("sample", ()), *table.ignored}
     numeric = [
         p for p in range(len(titles)) if p not in others and any(map(is_number, table.cells_at(p)))
@@ -185,9 +182,8 @@ def _unit_under(table: InputTable, place: int) -> str | None:
     """In a row of units, be it one that we do not know."""
     rows = (row.cells for row in table.layout.header_rows[1:] if is_row_of_units(row, SIGNALS))
     cells = next(rows, [])
-    return (
-        str(cells[place]).strip("()[] ") if len(cells) == table.layout.shape.width > place else None
-    )
+    is_whole = len(cells) == table.layout.shape.width > place
+    return str(cells[place]).strip("()[] ") if is_whole else None
 
 
 def _unit_beside(table: InputTable, place: int) -> str | None:
@@ -228,9 +224,8 @@ def _clock(record: Record, place: int) -> tuple[dict[str, list[int]], StampColum
 
 def _is_timed(table: InputTable) -> bool:
     """Bare numbers could be of any unit."""
-    return bool(
-        table.header_unit("time") or "time" in table.options.columns or table.has_unit("time")
-    )
+    is_stated = table.header_unit("time") or "time" in table.options.columns
+    return bool(is_stated) or table.has_unit("time")
 
 
 def _without_gaps(times: Floats) -> Floats:

@@ -108,9 +108,8 @@ def _start(properties: dict[str, Any]) -> str | None:
 
 
 def _about(file: InputFile, warning: str) -> Notice:
-    return Notice(
-        "file-warning", f"{file.name}: npTDMS warns: {shortened(warning, 160)}. Check it."
-    )
+    message = f"{file.name}: npTDMS warns: {shortened(warning, 160)}. Check it."
+    return Notice("file-warning", message)
 
 
 @contextmanager
@@ -141,9 +140,8 @@ def _has_open_segment(data: bytes) -> bool:
     while len(lead_in := data[place : place + LEAD_IN]) == LEAD_IN:
         if lead_in[12:20] == STILL_OPEN:
             return True
-        place += LEAD_IN + int.from_bytes(
-            lead_in[12:20], "big" if lead_in[4] & BIG_ENDIAN else "little"
-        )
+        is_big = lead_in[4] & BIG_ENDIAN
+        place += LEAD_IN + int.from_bytes(lead_in[12:20], "big" if is_big else "little")
     if place != len(data):
         raise ValueError("it is cut short")
     return False

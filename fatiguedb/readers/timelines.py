@@ -61,9 +61,9 @@ class Timeline:
         return span - tick + tick * float((samples[0] + samples[-1]) / samples.max())
 
     def at(self, sample: int) -> float | None:
-        return (
-            self.interval and self.interval * sample if self.times is None else self.times[sample]
-        )
+        if self.times is None:
+            return self.interval and self.interval * sample
+        return self.times[sample]
 
     def pause(self, first: int, end: int) -> tuple[int, float] | None:
         """The sample after which a long gap falls, and its seconds."""

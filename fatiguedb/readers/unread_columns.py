@@ -34,10 +34,8 @@ def forget_serial_numbers(table: InputTable) -> None:
         kept = []
         for place in places:
             numbers, heading = numbers_at(table, place), table.vocabulary.read(table.headers[place])
-            is_bare = not (
-                table.stated_unit(place)
-                or (heading and table.vocabulary.knows_unit(heading) and heading.unit != "-")
-            )
+            has_unit = heading and table.vocabulary.knows_unit(heading) and heading.unit != "-"
+            is_bare = not (table.stated_unit(place) or has_unit)
             is_share = dimension == "count" and len(places) > 1 and max(numbers, default=1) < 1
             is_serial = _is_serial(numbers) or (dimension == "count" and numbers_rows(table, place))
             if is_bare and (is_serial or is_share):
@@ -72,9 +70,8 @@ def numbers_at(table: InputTable, place: int, rows: list[Row] | None = None) -> 
     """Empty unless the column holds nothing else."""
     cells = (c for c in map(without_mark, table.cells_at(place, rows)) if not is_missing(c))
     found = [*map(any_number, cells)]
-    return (
-        [each[0] for each in found if each] if all(each and not each[1] for each in found) else []
-    )
+    are_bare = all(each and not each[1] for each in found)
+    return [each[0] for each in found if each] if are_bare else []
 
 
 def warn_of_unread_columns(table: InputTable, has_means: bool) -> None:
@@ -92,9 +89,8 @@ def warn_of_unread_columns(table: InputTable, has_means: bool) -> None:
                 table.notices.append(Notice("unread-column", message))
         elif found := _seems(table, place, numbers):
             name, what = found
-            if name not in table.options.columns and not (
-                has_means and name in ("stress_ratio", "mean_stress")
-            ):
+            is_known = has_means and name in ("stress_ratio", "mean_stress")
+            if name not in table.options.columns and not is_known:
                 message = (
                     f"Column {table.called(place)} was not read, but may be {what}. To "
                     f"read it, use --map {name}={place + 1}; else --ignore {place + 1}."

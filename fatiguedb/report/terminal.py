@@ -48,8 +48,8 @@ def _text(text: str, style: str = "") -> Text:
 def _table(table: Table) -> RichTable:
     grid = RichTable(box=None, pad_edge=False, show_header=any(table.headers), header_style="dim")
     for column, header in enumerate(table.headers):
-        side = "left" if table.is_left(column) else "right"
-        grid.add_column(_text(header), justify=side, overflow="fold")
+        is_left = table.is_left(column)
+        grid.add_column(_text(header), justify="left" if is_left else "right", overflow="fold")
     for row in table.rows:
         grid.add_row(*(_text(cell, VERDICT_COLOURS.get(cell, "")) for cell in row))
     return grid

@@ -85,16 +85,6 @@ def staircase_view(fitted: Fitted[Any], display: Display) -> Document:
     return _document("Staircase", fitted, blocks, panels, [], display)
 
 
-def _life_curve_view(fitted: Fitted[Any], display: Display) -> Document:
-    (fit,) = fitted.fits.values()
-    blocks: list[Block] = [Heading("εa = elastic_coefficient·(2N)^b + εf′(2N)^c")]
-    if fit.valid:
-        blocks.append(_parameters(fit, display))
-    panels = Plots(lambda: plots.fits.life_curve_panels(fitted))
-
-    return _document("Strain-life fit", fitted, blocks, panels, [], display)
-
-
 def strain_fit_view(fitted: Fitted[Any], display: Display) -> Document:
     fits = fitted.fits
     if "life-curve" in fits:
@@ -129,6 +119,16 @@ def strain_fit_view(fitted: Fitted[Any], display: Display) -> Document:
         details += [Heading(f"Intervals of the {name} fit"), _parameters(fits[name], display)]
     panels = Plots(lambda: plots.fits.strain_panels(fitted, display))
     return _document("Strain-life fit", fitted, blocks, panels, details, display)
+
+
+def _life_curve_view(fitted: Fitted[Any], display: Display) -> Document:
+    (fit,) = fitted.fits.values()
+    blocks: list[Block] = [Heading("εa = elastic_coefficient·(2N)^b + εf′(2N)^c")]
+    if fit.valid:
+        blocks.append(_parameters(fit, display))
+    panels = Plots(lambda: plots.fits.life_curve_panels(fitted))
+
+    return _document("Strain-life fit", fitted, blocks, panels, [], display)
 
 
 def _document(

@@ -198,10 +198,9 @@ def _pieces(text: str) -> list[str]:
 
 
 def _unquoted(text: str) -> str:
-    with suppress(ValueError):
-        return (
-            " ".join(shlex.split(text.replace("\\", "\\\\"))) if re.search("['\"]", text) else text
-        )
+    if re.search("['\"]", text):
+        with suppress(ValueError):
+            return " ".join(shlex.split(text.replace("\\", "\\\\")))
     return text
 
 

@@ -73,9 +73,8 @@ def on_cluster(lots: Iterator[Lot], client: Any) -> Generator[Outcome, None, Non
                 # As a task, not scattered: the scheduler can then send it again.
                 file = lot.file
                 sent = file and submit(SharedFile, file.name, file.data, file.packed)
-            loaded = submit(
-                load_and_count, sent, lot.jobs[0], [*{j.request.kind for j in lot.jobs}]
-            )
+            kinds = {job.request.kind for job in lot.jobs}
+            loaded = submit(load_and_count, sent, lot.jobs[0], [*kinds])
             for job in lot.jobs:
                 running[job.mark] = submit(work, loaded, job)
                 running[job.mark].add_done_callback(partial(_fetch, answers, job.mark))

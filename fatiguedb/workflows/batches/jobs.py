@@ -185,9 +185,8 @@ class Planner:
 
     def plan(self, kind: str, texts: Mapping[str, str]) -> Plan:
         paths = self.paths(texts)
-        given = checked(
-            _model(kind), OPTIONS[kind], {n: t for n, t in texts.items() if n not in paths}
-        )
+        others = {name: text for name, text in texts.items() if name not in paths}
+        given = checked(_model(kind), OPTIONS[kind], others)
         if "Y_table" in paths:
             given["Y_table"] = self._open(paths.pop("Y_table"))
         if len(paths) > 1:
@@ -244,9 +243,8 @@ def kind_of_file(file: InputFile, kind: str, sheet: str | None, skip_rows: str |
     head = file.data[:HEAD_BYTES]
     file = file if head.startswith(WORKBOOK_MARKS) else InputFile(file.name, head)
     with suppress(FatigueError):
-        headers = find_layout(
-            grids_of(file, ReadOptions(sheet=sheet, skip_rows=skip_rows)), vocabulary, ()
-        ).headers
+        grids = grids_of(file, ReadOptions(sheet=sheet, skip_rows=skip_rows))
+        headers = find_layout(grids, vocabulary, ()).headers
         fields = {heading.field for heading in map(vocabulary.read, headers) if heading}
     if _takes_a_spectrum(kind):
         return "history" if "time" in fields else "psd"

@@ -205,9 +205,8 @@ class Run:
             with self._failing([row]):
                 source, request = plan.source, plan.request
                 if file and source == "loading":
-                    source = sniff(
-                        file, request.kind, *map(request.given.get, ("sheet", "skip_rows"))
-                    )
+                    sheet, skip_rows = request.given.get("sheet"), request.given.get("skip_rows")
+                    source = sniff(file, request.kind, sheet, skip_rows)
                     named = self.rows[row].options.items()
                     options = {source if n == "loading" else n: text for n, text in named}
                     self._update(row, options=options)

@@ -22,7 +22,7 @@ from fatiguedb.core.families import family_of
 from fatiguedb.core.plausibility import Norms
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import SET_KINDS, VERDICTS
-from fatiguedb.core.records import Conditions, FileLike, InputFile, NewSet, PropertySet
+from fatiguedb.core.records import LIVE, Conditions, FileLike, InputFile, NewSet, PropertySet
 from fatiguedb.core.results import Result
 from fatiguedb.readers.limits import may_open_paths
 from fatiguedb.readers.property_rows import PropertyRow, read_properties
@@ -40,7 +40,6 @@ from fatiguedb.workflows.imports.rows import (
 from fitting.consistency import Consistency
 from fitting.messages import Notice
 
-LIVE = ("approved", "draft")
 MOST_RIVALS = 3
 # With more to look for than this, one pass over the catalogue is quicker than its index.
 MOST_SOUGHT = 40
@@ -48,6 +47,45 @@ MOST_SOUGHT = 40
 Signature = tuple[str, tuple[tuple[str, float], ...]]
 FAILING = ("inconsistent", "invalid")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".gz")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedSet:
+    """Only strain-life sets have a verdict. `status` is None for a row of a file."""
+
+    id: str
+    material: str
+    family: str | None
+    kind: str
+    status: str | None
+    verdict: str | None
+    spread: float | None
+    values: dict[str, float]
+    implied: dict[str, float | None]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checked(Result):
+    """`passed` is False if a set that counts is inconsistent or invalid.
+
+    `summary` counts the verdicts, and `tally` the findings by their code, the gravest first.
+    """
+
+    subject: str
+    sets: tuple[CheckedSet, ...]
+    summary: dict[str, int]
+    tally: dict[str, int]
+    passed: bool
+    columns: tuple[ColumnReading, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    _view = "report.views.checks:check_view"
+
+    def _rows(self) -> object:
+        return self.sets
+
+    def _is_success(self) -> bool:
+        return self.passed
 
 
 @dataclass(frozen=True)
@@ -67,6 +105,52 @@ class Entry:
     def is_evidence(self) -> bool:
         """An estimate or a retired set is no source to compare with."""
         return self.set.status in LIVE and self.set.origin != "estimated"
+
+
+def check(catalogue: Catalogue, options: Check) -> Checked:
+    """Audit a material, a set, a file, or the whole catalogue.
+
+    Superseded and withdrawn sets are listed, but fail the check only when they are named, or
+    with `count_all`.
+    """
+    subject, count_all = options.subject, options.count_all
+    if subject is None:
+        with catalogue.reading() as session:
+            sets = load_sets(session)
+            families = {
+                each.key: family_of(each.family, each.name, each.condition)
+                for each in session.scalars(select(MaterialRow))
+            }
+            stops = _about_stops(failures_by_series(session), sets)
+        sets = tuple(each for each in sets if each.status != "withdrawn")
+        return _result("the catalogue", _check_stored(sets, families), count_all, warnings=stops)
+    if is_file(subject):
+        return _check_file(catalogue, subject, options.reading)
+    material = catalogue.material(str(subject))
+    families = {material.key: family_of(material.family, material.name, material.condition)}
+    checked = _check_stored(material.sets, families, catalogue)
+    fitted_to = {each.series for each in material.sets if each.id == material.pinned}
+    failures = {
+        series.id or "": [each.cycles for each in series.specimens if not each.runout]
+        for series in material.series
+        if not material.pinned or series.id in fitted_to
+    }
+    stops = _about_stops(failures, material.sets)
+    if not material.pinned:
+        return _result(material.key, checked, count_all, warnings=stops)
+    if not (named := [each for each in checked if each.id == material.pinned]):
+        raise FatigueError(f"{subject} is a test series. Fit it with `fatiguedb fit`.")
+    return _result(material.pinned, named, count_all=True, warnings=stops)
+
+
+def is_file(subject: FileLike) -> bool:
+    """Whether a word that may also be a key or an ID was meant as a file."""
+    if isinstance(subject, InputFile) or not may_open_paths.get():
+        return isinstance(subject, InputFile)
+    path = Path(subject)
+    if isinstance(subject, PathLike) or subject == "-" or path.suffix.lower() in TABLE_SUFFIXES:
+        return True
+    return not split_id(subject) and (len(path.parts) > 1 or os.path.isfile(path))
 
 
 class Peers:
@@ -130,149 +214,6 @@ class Peers:
                 yield Finding("duplicate", message, names[0])
 
 
-def _signatures(kind: str, values: Mapping[str, float]) -> list[Signature]:
-    return [
-        (kind, tuple((name, float(f"{values[name]:.3g}")) for name in names))
-        for names in SET_KINDS[kind].telling
-        if all(name in values for name in names)
-    ]
-
-
-def _stored_values(
-    session: Session, sought: set[Signature]
-) -> dict[tuple[str, str, int], dict[str, float]]:
-    """The telling values of the live sets that may have these signatures."""
-    found: dict[tuple[str, str, int], dict[str, float]] = defaultdict(dict)
-    if not sought:
-        return found
-    name, value = col(ValueRow.name), col(ValueRow.value)
-    query: Any = (
-        select(col(MaterialRow.key), col(SetRow.kind), col(SetRow.number), name, value)
-        .join_from(SetRow, MaterialRow)
-        .join_from(SetRow, ValueRow)
-        .where(col(SetRow.status).in_(LIVE), col(SetRow.origin) != "estimated")
-        .order_by(col(SetRow.id))
-    )
-    if len(sought) <= MOST_SOUGHT:
-        firsts = (pairs[0] for _, pairs in sought)
-        near = (
-            and_(name == n, value.between(v - abs(v) / 100, v + abs(v) / 100)) for n, v in firsts
-        )
-        holders = select(col(ValueRow.set_id)).where(or_(*near)).correlate(None)
-        query = query.where(col(SetRow.id).in_(holders))
-    for key, kind, number, each_name, each_value in session.exec(query):
-        found[key, kind, number][each_name] = each_value
-    return found
-
-
-@dataclass(frozen=True, kw_only=True)
-class CheckedSet:
-    """Only strain-life sets have a verdict. `status` is None for a row of a file."""
-
-    id: str
-    material: str
-    family: str | None
-    kind: str
-    status: str | None
-    verdict: str | None
-    spread: float | None
-    values: dict[str, float]
-    implied: dict[str, float | None]
-    findings: tuple[Finding, ...]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Checked(Result):
-    """`passed` is False if a set that counts is inconsistent or invalid.
-
-    `summary` counts the verdicts, and `tally` the findings by their code, the gravest first.
-    """
-
-    subject: str
-    sets: tuple[CheckedSet, ...]
-    summary: dict[str, int]
-    tally: dict[str, int]
-    passed: bool
-    columns: tuple[ColumnReading, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-    _view = "report.views.checks:check_view"
-
-    def _rows(self) -> object:
-        return self.sets
-
-    def _is_success(self) -> bool:
-        return self.passed
-
-
-def check(catalogue: Catalogue, options: Check) -> Checked:
-    """Audit a material, a set, a file, or the whole catalogue.
-
-    Superseded and withdrawn sets are listed, but fail the check only when they are named, or
-    with `count_all`.
-    """
-    subject, count_all = options.subject, options.count_all
-    if subject is None:
-        with catalogue.reading() as session:
-            sets = load_sets(session)
-            families = {
-                each.key: family_of(each.family, each.name, each.condition)
-                for each in session.scalars(select(MaterialRow))
-            }
-            stops = _about_stops(failures_by_series(session), sets)
-        sets = tuple(each for each in sets if each.status != "withdrawn")
-        return _result("the catalogue", _check_stored(sets, families), count_all, warnings=stops)
-    if is_file(subject):
-        return _check_file(catalogue, subject, options.reading)
-    material = catalogue.material(str(subject))
-    families = {material.key: family_of(material.family, material.name, material.condition)}
-    checked = _check_stored(material.sets, families, catalogue)
-    fitted_to = {each.series for each in material.sets if each.id == material.pinned}
-    failures = {
-        series.id or "": [each.cycles for each in series.specimens if not each.runout]
-        for series in material.series
-        if not material.pinned or series.id in fitted_to
-    }
-    stops = _about_stops(failures, material.sets)
-    if not material.pinned:
-        return _result(material.key, checked, count_all, warnings=stops)
-    if not (named := [each for each in checked if each.id == material.pinned]):
-        raise FatigueError(f"{subject} is a test series. Fit it with `fatiguedb fit`.")
-    return _result(material.pinned, named, count_all=True, warnings=stops)
-
-
-def _about_stops(
-    failures: Mapping[str, Sequence[float]], sets: Sequence[PropertySet]
-) -> tuple[Notice, ...]:
-    """The series whose failures end together, as run-outs do that were not read as such.
-
-    A series cannot be removed, so it is let be once all of its fits are out of use.
-    """
-    notices = []
-    for id, lives in failures.items():
-        if not (stop := likely_stop(lives)):
-            continue
-        fits = [each for each in sets if each.series == id]
-        live = [each.id for each in fits if each.status in LIVE]
-        if live or not fits:
-            withdraw = f", and withdraw {some(live)}" if live else ""
-            message = (
-                f"{id} holds as failures {stop}. If they are run-outs, fit its file again with "
-                f"--runout-at {stop.limit:.15g}{withdraw}."
-            )
-            notices.append(Notice("unmarked-runouts", message))
-    return tuple(notices)
-
-
-def is_file(subject: FileLike) -> bool:
-    """Whether a word that may also be a key or an ID was meant as a file."""
-    if isinstance(subject, InputFile) or not may_open_paths.get():
-        return isinstance(subject, InputFile)
-    path = Path(subject)
-    if isinstance(subject, PathLike) or subject == "-" or path.suffix.lower() in TABLE_SUFFIXES:
-        return True
-    return not split_id(subject) and (len(path.parts) > 1 or os.path.isfile(path))
-
-
 def check_set(
     id: str,
     material: str,
@@ -282,53 +223,6 @@ def check_set(
 ) -> CheckedSet:
     """One set, held against the other sets of its material if they are given."""
     return check_entry(Entry(id, material, new, family_of(family)), Peers(map(Entry.of, siblings)))
-
-
-def _check_file(catalogue: Catalogue, file: FileLike, reading: ReadOptions) -> Checked:
-    name = Path(file.name if isinstance(file, InputFile) else file).stem
-    table = read_properties(file, reading, name)
-    rows = []
-    with catalogue.reading() as session:
-        materials = RowMaterials(session, table.rows)
-        for row in track(table.rows, "Checking rows"):
-            sets = sets_in(row, "entered")
-            known = materials.known(row, sets)
-            owner, family = known.key if known else row_identity(row), family_in(row, known)
-            rows.append(
-                (row, [Entry(f"row {row.number}/{s.kind}", owner, s, family) for s in sets])
-            )
-        peers = Peers(map(Entry.of, materials.stored))
-        peers.add_lookalikes(session, (each.set for _, entries in rows for each in entries))
-    checked = [replace(each, material=row.name) for row, each in check_rows(rows, peers)]
-    return _result(table.file.name, checked, columns=table.columns, warnings=table.notices)
-
-
-def _check_stored(
-    sets: Sequence[PropertySet], families: Mapping[str, str | None], among: Catalogue | None = None
-) -> list[CheckedSet]:
-    """`among` is where to look for copies, if these are not all of its sets."""
-    entries = [Entry.of(each, families[each.material]) for each in sets]
-    peers = Peers(entries)
-    if among:
-        with among.reading() as session:
-            peers.add_lookalikes(session, sets)
-    return [check_entry(each, peers) for each in track(entries, "Checking sets")]
-
-
-def _result(
-    subject: str, checked: list[CheckedSet], count_all: bool = False, **more: Any
-) -> Checked:
-    sets = [each for each in checked if each.verdict or each.findings or len(checked) == 1]
-    counts = Counter(each.verdict for each in sets)
-    counted = (each for each in sets if count_all or each.status in (*LIVE, None))
-    return Checked(
-        subject=subject,
-        sets=tuple(sets),
-        summary={verdict: counts[verdict] for verdict in VERDICTS},
-        tally=tally(finding for each in sets for finding in each.findings),
-        passed=not any(each.verdict in FAILING for each in counted),
-        **more,
-    )
 
 
 def check_entry(entry: Entry, peers: Peers, row: Mapping[str, float] | None = None) -> CheckedSet:
@@ -373,6 +267,75 @@ def check_rows(
         yield from ((row, each) for each in checked)
 
 
+def _about_stops(
+    failures: Mapping[str, Sequence[float]], sets: Sequence[PropertySet]
+) -> tuple[Notice, ...]:
+    """The series whose failures end together, as run-outs do that were not read as such.
+
+    A series cannot be removed, so it is let be once all of its fits are out of use.
+    """
+    notices = []
+    for id, lives in failures.items():
+        if not (stop := likely_stop(lives)):
+            continue
+        fits = [each for each in sets if each.series == id]
+        live = [each.id for each in fits if each.status in LIVE]
+        if live or not fits:
+            withdraw = f", and withdraw {some(live)}" if live else ""
+            message = (
+                f"{id} holds as failures {stop}. If they are run-outs, fit its file again with "
+                f"--runout-at {stop.limit:.15g}{withdraw}."
+            )
+            notices.append(Notice("unmarked-runouts", message))
+    return tuple(notices)
+
+
+def _check_file(catalogue: Catalogue, file: FileLike, reading: ReadOptions) -> Checked:
+    name = Path(file.name if isinstance(file, InputFile) else file).stem
+    table = read_properties(file, reading, name)
+    rows = []
+    with catalogue.reading() as session:
+        materials = RowMaterials(session, table.rows)
+        for row in track(table.rows, "Checking rows"):
+            sets = sets_in(row, "entered")
+            known = materials.known(row, sets)
+            owner, family = known.key if known else row_identity(row), family_in(row, known)
+            entries = [Entry(f"row {row.number}/{new.kind}", owner, new, family) for new in sets]
+            rows.append((row, entries))
+        peers = Peers(map(Entry.of, materials.stored))
+        peers.add_lookalikes(session, (each.set for _, entries in rows for each in entries))
+    checked = [replace(each, material=row.name) for row, each in check_rows(rows, peers)]
+    return _result(table.file.name, checked, columns=table.columns, warnings=table.notices)
+
+
+def _check_stored(
+    sets: Sequence[PropertySet], families: Mapping[str, str | None], among: Catalogue | None = None
+) -> list[CheckedSet]:
+    """`among` is where to look for copies, if these are not all of its sets."""
+    entries = [Entry.of(each, families[each.material]) for each in sets]
+    peers = Peers(entries)
+    if among:
+        with among.reading() as session:
+            peers.add_lookalikes(session, sets)
+    return [check_entry(each, peers) for each in track(entries, "Checking sets")]
+
+
+def _result(
+    subject: str, checked: list[CheckedSet], count_all: bool = False, **more: Any
+) -> Checked:
+    sets = [each for each in checked if each.verdict or each.findings or len(checked) == 1]
+    counts = Counter(each.verdict for each in sets)
+    counted = (each for each in sets if count_all or each.status in (*LIVE, None))
+    return Checked(
+        subject=subject,
+        sets=tuple(sets),
+        summary={verdict: counts[verdict] for verdict in VERDICTS},
+        tally=tally(finding for each in sets for finding in each.findings),
+        passed=not any(each.verdict in FAILING for each in counted),
+        **more,
+    )
+
+
 def _unsaid(notices: Sequence[Notice], said: Sequence[Finding]) -> list[Finding]:
     """The consistency check's findings, less the faults that the audit has told with a mend."""
     codes = {each.code for each in said}
@@ -384,3 +347,38 @@ def _unsaid(notices: Sequence[Notice], said: Sequence[Finding]) -> list[Finding]
         if not (each.code == "exponent-order" and each.code in codes)
         and not (each.code in ("wrong-sign", "absurd") and each.property in outside)
     ]
+
+
+def _signatures(kind: str, values: Mapping[str, float]) -> list[Signature]:
+    return [
+        (kind, tuple((name, float(f"{values[name]:.3g}")) for name in names))
+        for names in SET_KINDS[kind].telling
+        if all(name in values for name in names)
+    ]
+
+
+def _stored_values(
+    session: Session, sought: set[Signature]
+) -> dict[tuple[str, str, int], dict[str, float]]:
+    """The telling values of the live sets that may have these signatures."""
+    found: dict[tuple[str, str, int], dict[str, float]] = defaultdict(dict)
+    if not sought:
+        return found
+    name, value = col(ValueRow.name), col(ValueRow.value)
+    query: Any = (
+        select(col(MaterialRow.key), col(SetRow.kind), col(SetRow.number), name, value)
+        .join_from(SetRow, MaterialRow)
+        .join_from(SetRow, ValueRow)
+        .where(col(SetRow.status).in_(LIVE), col(SetRow.origin) != "estimated")
+        .order_by(col(SetRow.id))
+    )
+    if len(sought) <= MOST_SOUGHT:
+        firsts = (pairs[0] for _, pairs in sought)
+        near = (
+            and_(name == n, value.between(v - abs(v) / 100, v + abs(v) / 100)) for n, v in firsts
+        )
+        holders = select(col(ValueRow.set_id)).where(or_(*near)).correlate(None)
+        query = query.where(col(SetRow.id).in_(holders))
+    for key, kind, number, each_name, each_value in session.exec(query):
+        found[key, kind, number][each_name] = each_value
+    return found

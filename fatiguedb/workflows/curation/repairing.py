@@ -11,7 +11,7 @@ from fatiguedb.catalogue.sets import add_set
 from fatiguedb.catalogue.sets import set_id as id_of
 from fatiguedb.core.audit import audit
 from fatiguedb.core.errors import FatigueError, Refused
-from fatiguedb.core.records import NewSet, PropertySet, Source, ValidRange
+from fatiguedb.core.records import RETIRED, NewSet, PropertySet, Source, ValidRange
 from fatiguedb.core.results import Result
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.spec.curation import RepairOptions
@@ -146,7 +146,7 @@ def _doubts(material: Material, parent: PropertySet, moved: Movement) -> Iterato
     for each in (each for each in checked.findings if each.severity == "error"):
         message = f"{each.message} A repair would spread a slip over all constants: `revise` it."
         yield Notice(each.code, message, each.property)
-    if parent.status in ("superseded", "withdrawn"):
+    if parent.status in RETIRED:
         yield Notice(parent.status, f"{parent.id} is {parent.status}. Is it the set that you mean?")
     if moved.life[1] > FAR or moved.life[0] < 1 / FAR:
         message = (

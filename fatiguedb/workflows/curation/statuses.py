@@ -16,7 +16,7 @@ from fatiguedb.core.errors import FatigueError, Refused, some
 from fatiguedb.core.families import family_of
 from fatiguedb.core.lineage import ancestors, approved_rivals, built_on, relatives
 from fatiguedb.core.plausibility import has_impossible_modulus
-from fatiguedb.core.records import Event, PropertySet
+from fatiguedb.core.records import LIVE, Event, PropertySet
 from fatiguedb.core.results import Result
 from fatiguedb.spec.curation import Approval, ListDrafts, ShowHistory, Withdrawal
 from fitting.messages import Notice
@@ -49,6 +49,29 @@ class SetHistory(Result):
 
     def _rows(self) -> object:
         return self.events
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """`rivals` are the approved sets of its kind, and `against` is the nearest of them.
+
+    `supersedes` are those that its approval ends unasked. `predictions` used `against`, and
+    `own_predictions` the set itself.
+    """
+
+    set: PropertySet
+    against: PropertySet | None
+    rivals: tuple[str, ...]
+    supersedes: tuple[str, ...]
+    predictions: int
+    own_predictions: int
+
+
+@dataclass(frozen=True)
+class Drafts(Result):
+    drafts: tuple[Reviewed, ...]
+    total: int
+    offset: int
 
 
 def approve(catalogue: Catalogue, options: Approval) -> Curated:
@@ -96,6 +119,23 @@ def history(catalogue: Catalogue, options: ShowHistory) -> SetHistory:
         if material.pinned:
             sets = tuple(relatives(catalogue.load_set(session, options.subject)[1], sets))
         return SetHistory(material.pinned or material.key, history_of(session, sets), sets)
+
+
+def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
+    """The newest first."""
+    is_draft = SetRow.status == "draft"
+    query = select(MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow).where(is_draft)
+    with catalogue.reading() as session:
+        query = query.order_by(col(SetRow.id).desc()).limit(options.limit).offset(options.offset)
+        ids = [set_id(*row) for row in session.exec(query)]
+        drafts = tuple(_reviewed(catalogue, session, id) for id in ids)
+        total = session.exec(select(func.count()).where(is_draft)).one()
+        return Drafts(drafts, total, options.offset)
+
+
+def review(catalogue: Catalogue, id: str) -> Reviewed:
+    with catalogue.reading() as session:
+        return _reviewed(catalogue, session, id)
 
 
 def set_meant(material: Material, kind: str) -> PropertySet | None:
@@ -167,7 +207,7 @@ def _outgoing(
                 f"--replace: {each.id} is not an approved rival of {chosen.id}. Those are now: "
                 f"{some(rival.id for rival in rivals) or 'none'}."
             )
-    earlier = [each for each in ancestors(chosen, sets) if each.status in ("draft", "approved")]
+    earlier = [each for each in ancestors(chosen, sets) if each.status in LIVE]
     for each in relatives(chosen, sets):
         if each in rivals and each not in (*earlier, *replaced):
             last = history_of(session, [each])[-1]
@@ -189,7 +229,7 @@ def _about_offshoots(
 ) -> Iterator[Notice]:
     material, retired = catalogue.load_set(session, id)
     for each in built_on(retired, material.sets):
-        is_live = each.status in ("draft", "approved") and each.id != successor
+        is_live = each.status in LIVE and each.id != successor
         if is_live and each.origin in ("derived", "estimated"):
             message = (
                 f"{each.id} ({each.status}) was {each.origin} from {id}, and does not follow it. "
@@ -210,48 +250,6 @@ def _about_use(now: PropertySet, in_use: Sequence[PropertySet]) -> Iterator[Noti
     elif now.status == "withdrawn" and in_use[0].status == "draft":
         message = f"Lives now use the draft {in_use[0].id}. Approve it, or withdraw it too."
         yield Notice("draft-in-use", message)
-
-
-@dataclass(frozen=True)
-class Reviewed:
-    """`rivals` are the approved sets of its kind, and `against` is the nearest of them.
-
-    `supersedes` are those that its approval ends unasked. `predictions` used `against`, and
-    `own_predictions` the set itself.
-    """
-
-    set: PropertySet
-    against: PropertySet | None
-    rivals: tuple[str, ...]
-    supersedes: tuple[str, ...]
-    predictions: int
-    own_predictions: int
-
-
-@dataclass(frozen=True)
-class Drafts(Result):
-    drafts: tuple[Reviewed, ...]
-    total: int
-    offset: int
-
-
-def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
-    """The newest first."""
-    is_draft = SetRow.status == "draft"
-    query = select(MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow).where(is_draft)
-    with catalogue.reading() as session:
-        page = session.exec(
-            query.order_by(col(SetRow.id).desc()).limit(options.limit).offset(options.offset)
-        )
-        drafts = tuple(_reviewed(catalogue, session, set_id(*row)) for row in page.all())
-        return Drafts(
-            drafts, session.exec(select(func.count()).where(is_draft)).one(), options.offset
-        )
-
-
-def review(catalogue: Catalogue, id: str) -> Reviewed:
-    with catalogue.reading() as session:
-        return _reviewed(catalogue, session, id)
 
 
 def _reviewed(catalogue: Catalogue, session: Session, id: str) -> Reviewed:

@@ -23,7 +23,7 @@ from fatiguedb.catalogue.sets import left_out_of, source_of_set
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.lineage import approved_rivals, built_on, foundations, relatives
 from fatiguedb.core.progress import track
-from fatiguedb.core.records import Event, InputFile, PropertySet, Series, Source
+from fatiguedb.core.records import RETIRED, Event, InputFile, PropertySet, Series, Source
 from fatiguedb.core.results import Result, to_plain
 from fatiguedb.core.version import VERSION
 from fatiguedb.life.miner import Life
@@ -105,7 +105,7 @@ def trace(catalogue: Catalogue, options: TracePrediction) -> Trace:
 
 def out_of_use(used: PropertySet) -> list[Notice]:
     message = f"{used.id} is now {used.status}. See `fatiguedb impact {used.id}`."
-    return [Notice(used.status, message)] if used.status in ("superseded", "withdrawn") else []
+    return [Notice(used.status, message)] if used.status in RETIRED else []
 
 
 def _about_status(sets: Sequence[TracedSet]) -> Iterator[Notice]:
@@ -148,39 +148,6 @@ class Rerun(Result):
 
     def _is_success(self) -> bool:
         return self.agrees
-
-
-@dataclass(frozen=True, kw_only=True)
-class Affected:
-    """`ratio` is the new life over the old. With an `error`, there is no new life."""
-
-    id: str
-    kind: str
-    author: str
-    created: datetime
-    life: Life
-    new_life: Life | None = None
-    ratio: float | None = None
-    error: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Impact(Result):
-    """`replacement` is the set that the new lives use. `total` also counts those past a limit.
-
-    `built_on` counts the predictions of each set that was made from this one.
-    """
-
-    set: str
-    replacement: str | None
-    predictions: tuple[Affected, ...]
-    total: int
-    built_on: dict[str, int]
-    warnings: tuple[Notice, ...]
-    _view = "report.views.lineage:impact_view"
-
-    def _rows(self) -> object:
-        return self.predictions
 
 
 def rerun(catalogue: Catalogue, options: RerunPrediction) -> Rerun:
@@ -229,10 +196,8 @@ def _about_input(
     changes = [*_differences(sizes, again.to_dict()["loading"], "")] if again else []
     if before.get("quantity") not in (None, loading.quantity):
         changes.append(f"it was a {before['quantity']}, and is now a {loading.quantity}")
-    then, now = (
-        before["origin"]["columns"],
-        to_plain(loading.origin.columns if loading.origin else ()),
-    )
+    then = before["origin"]["columns"]
+    now = to_plain(loading.origin.columns if loading.origin else ())
     causes = [*new_corrections(before, loading), *_column_changes(then, now)]
     has_lost_time = before.get("duration") and _has_time(then) and not _has_time(now)
     if changes or has_lost_time or (differs and causes):
@@ -245,11 +210,8 @@ def _about_input(
         yield Notice(REREAD, message)
     # Such as a spike, which was counted then too.
     warned = {each["code"] for each in stored.result["warnings"]}
-    yield from (
-        n
-        for n in (loading.origin.notices if loading.origin else ())
-        if n.code not in (*warned, "order-lost")
-    )
+    notices = loading.origin.notices if loading.origin else ()
+    yield from (each for each in notices if each.code not in (*warned, "order-lost"))
 
 
 def _has_time(columns: Sequence[Mapping[str, Any]]) -> bool:
@@ -269,6 +231,39 @@ def _column_changes(
     for old, new in zip(then, now, strict=True):
         if how(old) != how(new):
             yield f"{shortened(new['column'])} is {how(new)}, and was {how(old)}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Affected:
+    """`ratio` is the new life over the old. With an `error`, there is no new life."""
+
+    id: str
+    kind: str
+    author: str
+    created: datetime
+    life: Life
+    new_life: Life | None = None
+    ratio: float | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impact(Result):
+    """`replacement` is the set that the new lives use. `total` also counts those past a limit.
+
+    `built_on` counts the predictions of each set that was made from this one.
+    """
+
+    set: str
+    replacement: str | None
+    predictions: tuple[Affected, ...]
+    total: int
+    built_on: dict[str, int]
+    warnings: tuple[Notice, ...]
+    _view = "report.views.lineage:impact_view"
+
+    def _rows(self) -> object:
+        return self.predictions
 
 
 def impact(catalogue: Catalogue, options: FindImpact) -> Impact:
@@ -337,9 +332,7 @@ def _affected(
     catalogue: Catalogue, stored: StoredPrediction, old: PropertySet, new: PropertySet | None
 ) -> Affected:
     life = Life(**stored.result["life"])
-    known: dict[str, Any] = {
-        name: getattr(stored, name) for name in ("id", "kind", "author", "created")
-    }
+    known = {name: getattr(stored, name) for name in ("id", "kind", "author", "created")}
     if new is None:
         return Affected(**known, life=life)
     file = None

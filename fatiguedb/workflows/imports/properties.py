@@ -26,19 +26,18 @@ from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.families import family_of
 from fatiguedb.core.progress import track
 from fatiguedb.core.properties import KINDS, ORIGINS, STATUSES
-from fatiguedb.core.records import InputFile, NewSet, Source, ValidRange
+from fatiguedb.core.records import RETIRED, InputFile, NewSet, Source, ValidRange
 from fatiguedb.core.units import QUANTITIES
 from fatiguedb.readers.files import decode, open_input
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.property_rows import PropertyRow, PropertyTable, is_json, read_properties
 from fatiguedb.spec.curation import ImportProperties
 from fatiguedb.spec.option import stated_options
-from fatiguedb.workflows.curation.checking import Entry, Peers, check_entry, check_rows
+from fatiguedb.workflows.curation.checking import FAILING, Entry, Peers, check_entry, check_rows
 from fatiguedb.workflows.imports.results import Imported, RowFinding
 from fatiguedb.workflows.imports.rows import RowMaterials, family_in, sets_in, with_verdict
 from fitting.messages import Notice
 
-RETIRED = ("superseded", "withdrawn")
 # What a table's `origin` column may say. A fit does not travel in a table.
 KEPT_ORIGINS = {
     "estimated": "estimated",
@@ -147,7 +146,7 @@ def _status(new: NewSet, row: PropertyRow, curated: bool) -> str:
     said = _word(row, "status")
     if not curated:
         return said if said in RETIRED else "draft"
-    return said or ("draft" if new.verdict in ("inconsistent", "invalid") else "approved")
+    return said or ("draft" if new.verdict in FAILING else "approved")
 
 
 def _additions(session: Session, kept: SetRow, new: NewSet, source: Source) -> list[str]:
