@@ -45,7 +45,7 @@ def _csv(frame: "pd.DataFrame") -> bytes:
     has_headers = any(isinstance(each, str | tuple) for each in (*frame.columns, frame.index.name))
     # A label that is a number must not be read as one. Whole numbers stay so beside a NaN.
     frame = frame.rename(columns=lambda each: each if isinstance(each, str) else f"column {each}")
-    frame = frame.convert_dtypes(convert_string=False, convert_floating=False)
+    frame = frame.convert_dtypes()
     if _has_own_index(frame):
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
