@@ -104,6 +104,95 @@ def describe_material(catalogue: Catalogue, key: str, *, name: Text = None, fami
     condition: Text = None, description: Text = None, aliases: Values = ()) -> Material:
     """Change what is said of a material, or give it aliases. An empty text clears."""
 
+def channels(file: TableLike, *, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Channels:
+    """List the channels of a history."""
+
+def count(file: TableLike, *, column: Value = None, scale: Text = None, peak: Value = None,
+    method: str = 'rainflow', residue: str = 'half', gate: Value = None, quantity: Text = None,
+    reference: Value = None, step: Value = None, reset: Value = None, slope: float = 5.0,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None, start: Text = None, end: Text = None,
+    drop_missing: bool = False, missing_value: Values = ()) -> Counted:
+    """Count the cycles of a history, by rainflow or another method."""
+
+def matrix(file: TableLike, *, column: Value = None, scale: Text = None, peak: Value = None,
+    residue: str = 'half', gate: Value = None, kind: str = 'range-mean', bins: Values = (),
+    quantity: Text = None, method: str = 'rainflow', reference: Value = None,
+    step: Value = None, reset: Value = None, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Binned:
+    """Bin a history's cycles into a range-mean or from-to matrix."""
+
+def regenerate(file: TableLike, *, points: int | None = None, column: Value = None,
+    scale: Text = None, peak: Value = None, seed: int = 0, bins: Value = None,
+    gate: Value = None, quantity: Text = None, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Regenerated:
+    """Draw a new history from the matrix of successive peaks and troughs."""
+
+def simulate(spectrum: PSD | None = None, *, duration: Value = None, psd: Table = None,
+    breakpoints: Text = None, column: str | float | Iterable[str | float] | None = None,
+    scale: Value = None, rms: Value = None, mean: Value = None, rate: Value = None,
+    seed: int = 0, log_log: bool = False, columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Simulation:
+    """Draw a Gaussian stress history from a PSD."""
+
+def reduce_records(files: TableLike | Sequence[TableLike], *, area: Value = None,
+    diameter: Value = None, E: Value = None, strain_amplitude: Value = None,
+    criterion: str = 'peak', drop: str | float = 0.25, steps: bool | None = None,
+    leave_out: Sequence[str | PathLike[str]] = (), columns: Pairs = None, units: Pairs = None,
+    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Reduced:
+    """Reduce machine records to one row for each specimen."""
+
+@overload
+def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliability: Value = None,
+    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
+    material: Text = None, pool_with: Table = None, at: Values = (), confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives]: ...
+@overload
+def fit(kind: Literal['staircase'], file: TableLike, *, runout_at: Value = None,
+    stress_ratio: Value = None, save: bool = False, material: Text = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit]: ...
+@overload
+def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
+    reliability: Value = None, runout_at: Value = None, stress_ratio: Value = None,
+    E: Value = None, save: bool = False, material: Text = None, pool_with: Table = None,
+    plastic_cutoff: str | float = 0.0005, residuals: str = 'log', confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> Fitted[StrainLifeFit | LifeCurveFit]: ...
+@overload
+def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
+    Y: float | None = None, width: Value = None, law: Text = None, stress_ratio: Value = None,
+    range: Value = None, save: bool = False, material: Text = None,
+    Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
+    rates: Text = None, delta_K_min: Value = None, delta_K_max: Value = None,
+    values: Pairs = None, exclude: Pairs = None, temperature: Value = None,
+    environment: Text = None, max: Value = None, min: Value = None, full_range: bool = False,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> FittedGrowth: ...
+
 def strain_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     amplitude: Value = None, mean: Value = None, max: Value = None, min: Value = None,
@@ -233,95 +322,6 @@ def rerun(catalogue: Catalogue, id: str, *, input: Table = None) -> Rerun:
 def impact(catalogue: Catalogue, set_id: str, *, versus: Text = None,
     limit: int | None = None) -> Impact:
     """List the predictions that used a set, and how each life would change."""
-
-def reduce_records(files: TableLike | Sequence[TableLike], *, area: Value = None,
-    diameter: Value = None, E: Value = None, strain_amplitude: Value = None,
-    criterion: str = 'peak', drop: str | float = 0.25, steps: bool | None = None,
-    leave_out: Sequence[str | PathLike[str]] = (), columns: Pairs = None, units: Pairs = None,
-    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Reduced:
-    """Reduce machine records to one row for each specimen."""
-
-@overload
-def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliability: Value = None,
-    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
-    material: Text = None, pool_with: Table = None, at: Values = (), confidence: Value = None,
-    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
-    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
-    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives]: ...
-@overload
-def fit(kind: Literal['staircase'], file: TableLike, *, runout_at: Value = None,
-    stress_ratio: Value = None, save: bool = False, material: Text = None,
-    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
-    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
-    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit]: ...
-@overload
-def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
-    reliability: Value = None, runout_at: Value = None, stress_ratio: Value = None,
-    E: Value = None, save: bool = False, material: Text = None, pool_with: Table = None,
-    plastic_cutoff: str | float = 0.0005, residuals: str = 'log', confidence: Value = None,
-    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
-    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
-    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> Fitted[StrainLifeFit | LifeCurveFit]: ...
-@overload
-def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
-    Y: float | None = None, width: Value = None, law: Text = None, stress_ratio: Value = None,
-    range: Value = None, save: bool = False, material: Text = None,
-    Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
-    rates: Text = None, delta_K_min: Value = None, delta_K_max: Value = None,
-    values: Pairs = None, exclude: Pairs = None, temperature: Value = None,
-    environment: Text = None, max: Value = None, min: Value = None, full_range: bool = False,
-    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
-    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> FittedGrowth: ...
-
-def channels(file: TableLike, *, columns: Pairs = None, units: Pairs = None,
-    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Channels:
-    """List the channels of a history."""
-
-def count(file: TableLike, *, column: Value = None, scale: Text = None, peak: Value = None,
-    method: str = 'rainflow', residue: str = 'half', gate: Value = None, quantity: Text = None,
-    reference: Value = None, step: Value = None, reset: Value = None, slope: float = 5.0,
-    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
-    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
-    decimal: Value = None, encoding: Value = None, start: Text = None, end: Text = None,
-    drop_missing: bool = False, missing_value: Values = ()) -> Counted:
-    """Count the cycles of a history, by rainflow or another method."""
-
-def matrix(file: TableLike, *, column: Value = None, scale: Text = None, peak: Value = None,
-    residue: str = 'half', gate: Value = None, kind: str = 'range-mean', bins: Values = (),
-    quantity: Text = None, method: str = 'rainflow', reference: Value = None,
-    step: Value = None, reset: Value = None, columns: Pairs = None, units: Pairs = None,
-    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = ()) -> Binned:
-    """Bin a history's cycles into a range-mean or from-to matrix."""
-
-def regenerate(file: TableLike, *, points: int | None = None, column: Value = None,
-    scale: Text = None, peak: Value = None, seed: int = 0, bins: Value = None,
-    gate: Value = None, quantity: Text = None, columns: Pairs = None, units: Pairs = None,
-    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = ()) -> Regenerated:
-    """Draw a new history from the matrix of successive peaks and troughs."""
-
-def simulate(spectrum: PSD | None = None, *, duration: Value = None, psd: Table = None,
-    breakpoints: Text = None, column: str | float | Iterable[str | float] | None = None,
-    scale: Value = None, rms: Value = None, mean: Value = None, rate: Value = None,
-    seed: int = 0, log_log: bool = False, columns: Pairs = None, units: Pairs = None,
-    where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
-    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None) -> Simulation:
-    """Draw a Gaussian stress history from a PSD."""
 
 def import_properties(catalogue: Catalogue, file: TableLike, *, source: Text = None,
     dry_run: bool = False, material: Text = None, keep_approvals: bool = False,

@@ -51,7 +51,9 @@ def build(*words: str) -> typer.Typer:
         if more and first not in groups:
             groups[first] = _group(first, GROUPS[first])
             app.add_typer(groups[first])
-        add_command(groups[first] if more else app, operation)
+        # The program's own help lists a group, but not the commands in it.
+        if not (more and words[:1] in (("--help",), ("-h",))):
+            add_command(groups[first] if more else app, operation)
     return app
 
 
@@ -84,9 +86,10 @@ def _options(
 
 def main(arguments: Sequence[str]) -> int:
     """Exit status: 0 done, 1 a check said no, 2 bad input."""
+    arguments = [*arguments] or ["--help"]
     app = build(*arguments[:2])
     try:
-        return app([*arguments] or ["--help"], prog_name="fatiguedb", standalone_mode=False) or 0
+        return app(arguments, prog_name="fatiguedb", standalone_mode=False) or 0
     except (FatigueError, FitError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         return 1 if isinstance(error, Refused) else 2

@@ -12,9 +12,9 @@ from fatiguedb.spec.option import Door, Options, Topic, options
 # The modules that declare operations, in the order in which they are searched, with titles.
 SUBJECTS = {
     "materials": "Materials",
-    "lives": "Lives",
-    "fits": "Test results",
     "histories": "Load histories",
+    "fits": "Test results",
+    "lives": "Lives",
     "curation": "Curation",
     "running": "Running it",
 }
@@ -93,7 +93,8 @@ def operation(
         more["lacks"] = {"batch": "A batch is a table of lives.", **more.get("lacks", {})}
 
     def declare(group: type[Options]) -> type[Options]:
-        group = options(topic)(group)
+        # Nothing compares or prints these, and writing the methods would slow every command.
+        group = options(topic, eq=False, repr=False)(group)
         _DECLARED[name] = Operation(name=name, options=group, run=run, routes=routes, **more)
         return group
 

@@ -176,14 +176,16 @@ def only(door: Door, reason: str) -> dict[Door, str]:
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
-def options(topic: Topic = Topic.GENERAL) -> Callable[[type[Options]], type[Options]]:
+def options(
+    topic: Topic = Topic.GENERAL, **settings: bool
+) -> Callable[[type[Options]], type[Options]]:
     """Make a class a frozen dataclass of options. It may inherit others, or hold them as fields."""
 
     def declare(group: type[Options]) -> type[Options]:
         for name, hint in vars(group).get("__annotations__", {}).items():
             if isinstance(declared := vars(group).get(name), Option):
                 setattr(group, name, _field(declared, name, hint, topic))
-        return dataclass(frozen=True, kw_only=True)(group)
+        return dataclass(frozen=True, kw_only=True, **settings)(group)
 
     return declare
 

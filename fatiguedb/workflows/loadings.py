@@ -25,7 +25,6 @@ from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.loadings import Channel, Loads
 from fatiguedb.spec.option import Quantity, options_of, refuse_stated, restored
 from fatiguedb.spec.reading import Cut, ReadOptions
-from fatiguedb.workflows.lives.constants import Constants
 from fitting.messages import Notice
 
 SHEAR = ("shear_amplitude", "shear_mean")
@@ -109,7 +108,7 @@ def _about_mean(
     )
 
 
-def usual_for_stress(constants: Constants, settings: object) -> str:
+def usual_for_stress(constants: object, settings: object) -> str:
     return "stress"
 
 
