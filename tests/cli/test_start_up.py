@@ -19,11 +19,13 @@ SCRIPT = "import sys; from fatiguedb.cli.main import main; main(sys.argv[1:]); p
         ("--help", {"numpy"}),
         ("show man-ten", {"sqlmodel"}),
         ("list steel", {"sqlmodel"}),
+        ("count road.csv", {"numpy"}),
         ("life strain --material man-ten --strain-amplitude 0.4%", {"sqlmodel", "numpy"}),
         ("life stress --material man-ten --amplitude 250", {"sqlmodel", "numpy"}),
     ],
 )
-def test_slow_imports(catalogue, command, needed):
+def test_slow_imports(catalogue, write, command, needed):
+    write("Stress (MPa)\n0\n100\n-50\n", "road.csv")
     loaded = subprocess.check_output(
         [sys.executable, "-c", SCRIPT, *command.split()], encoding="utf-8"
     )

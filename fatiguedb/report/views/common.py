@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from fatiguedb.core.properties import PROPERTIES
-from fatiguedb.report.display import number
+from fatiguedb.report.display import NOTHING, number
 from fatiguedb.report.document import Block, Heading, Paragraph, Warnings
 from fitting.messages import Notice
 
@@ -90,3 +90,10 @@ def _fit_warnings(fits: Mapping[str, Any]) -> Iterator[Notice]:
     for notice in dict.fromkeys(each for fit in fits.values() for each in fit.warnings):
         names = (name for name, fit in fits.items() if notice in fit.warnings)
         yield Notice(notice.code, f"{', '.join(names)}: {notice.message}")
+
+
+def place_text(start: int | None, end: int | None, is_history: bool = True) -> str:
+    """Where a cycle lies. Samples count from 0, as in an array; blocks from 1, as in a table."""
+    if start is None or end is None:
+        return NOTHING
+    return " to ".join(dict.fromkeys(str(each + (not is_history)) for each in (start, end)))

@@ -18,8 +18,7 @@ from fatiguedb.report.document import (
     Table,
     Warnings,
 )
-from fatiguedb.report.views.common import columns_read, counted
-from fatiguedb.report.views.lives import place_text
+from fatiguedb.report.views.common import columns_read, counted, place_text
 from fatiguedb.workflows.counting import Binned, Channels, Counted, Regenerated
 
 MOST_LISTED, WIDEST_MATRIX = 20, 12

@@ -7,7 +7,7 @@ from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.miner import Life
 from fatiguedb.report.display import NOTHING, Display, lifetime, number, or_longer
 from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
-from fatiguedb.report.views.common import at_level, columns_read, counted, named
+from fatiguedb.report.views.common import at_level, columns_read, counted, named, place_text
 from fatiguedb.workflows.lives.constants import Provenance
 from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.reliability import Design
@@ -96,13 +96,6 @@ def worst_cycles(
     place = "Samples" if is_history else "Block"
     table = Table((place, *headers, "Count", "Life (cycles)", "Damage"), rows)
     return [Heading("The most damaging cycles"), table]
-
-
-def place_text(start: int | None, end: int | None, is_history: bool = True) -> str:
-    """Where a cycle lies. Samples count from 0, as in an array; blocks from 1, as in a table."""
-    if start is None or end is None:
-        return NOTHING
-    return " to ".join(dict.fromkeys(str(each + (not is_history)) for each in (start, end)))
 
 
 def provenance_blocks(provenance: Sequence[Provenance], display: Display) -> Iterator[Block]:
