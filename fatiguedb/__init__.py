@@ -35,7 +35,9 @@ def __getattr__(name: str) -> Any:
     is_other = name.startswith("_") or find_spec(f"{__name__}.{name}")
     if is_other or name not in __dir__():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return look_up("python:public_function")(name)
+    # Kept, so that a loop of calls does not search for it each time.
+    function = globals()[name] = look_up("python:public_function")(name)
+    return function
 
 
 def __dir__() -> list[str]:

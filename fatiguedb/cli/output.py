@@ -2,6 +2,7 @@
 
 import json
 import sys
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -41,6 +42,7 @@ class Output:
     def show(self, result: Result, view: str = "") -> None:
         """Print the result, and write its plot and its report. `view` replaces the result's own."""
 
+        @cache
         def document() -> Document:
             return look_up(view or result._view)(result, DISPLAYS[self.units])
 

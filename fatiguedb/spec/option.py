@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from types import NoneType
 from typing import Any, Literal, NamedTuple, TypeVar, dataclass_transform, get_args, get_origin
@@ -237,6 +238,11 @@ def flag_of(name: str) -> str:
 
 def options_of(group: Any, door: Door | None = None) -> dict[str, Option]:
     """By public name, the options of a class and of those within it, that a door offers."""
+    return {**_offered(group, door)}
+
+
+@cache
+def _offered(group: Any, door: Door | None) -> dict[str, Option]:
     found: dict[str, Option] = {}
     for each in fields(group):
         if declared := each.metadata.get("option"):
