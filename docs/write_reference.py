@@ -47,7 +47,7 @@ def _rows(name, command):
 
 
 def _doors(operation):
-    function = operation.python.partition("(")[0]
+    function = operation.function_name
     routes = ", ".join(f"`{each.address.replace(':path', '')}`" for each in operation.routes)
     offered = {
         "command": f"[`{operation.name}`](#{operation.name.replace(' ', '-')})",

@@ -79,7 +79,7 @@ class Function:
 
     @property
     def docstring(self) -> str:
-        lines = [self.summary or self.usual.summary.partition(" Exits 1")[0], "", "Parameters:"]
+        lines = [self.summary or self.usual.purpose, "", "Parameters:"]
         for name in self.signature.parameters:
             if option := self.every_option.get(name):
                 about = self._description(option)
@@ -136,7 +136,7 @@ class Function:
 
     def _by_public_name(self, given: dict[str, Any], options: dict[str, Option]) -> dict[str, Any]:
         """Each name of an option is taken. None is as good as no value."""
-        named = {n: each for each in options.values() for n in (each.public, *each.also)}
+        named = {n: each for each in options.values() for n in each.public_names}
         named |= {each.python: each for each in options.values()}
         found = {}
         for name, value in given.items():

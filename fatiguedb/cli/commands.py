@@ -111,7 +111,7 @@ def _parameter(option: Option, has_headings: bool) -> Parameter:
 def _flags(option: Option) -> list[str]:
     if option.takes == "flag" and option.default is not False:
         return [f"{option.flag}/{flag_of(f'no_{option.public}')}"]
-    return [option.flag, *map(flag_of, option.also)]
+    return [*map(flag_of, option.public_names)]
 
 
 def _metavar(option: Option) -> str:

@@ -8,6 +8,7 @@ closed and ignores letter case: lab files write `Mpa` and `mpa`, and never mean 
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -249,6 +250,12 @@ def dimension_of(text: str, dimensions: tuple[str, ...], place: str) -> str | No
     """Which of these dimensions the quantity's unit belongs to, if it has one."""
     unit = split_quantity(text, place)[1]
     return next((each for each in dimensions if unit and find_unit(unit, each)), None)
+
+
+def first_dimension(given: Iterable[tuple[str, object]], dimensions: tuple[str, ...]) -> str | None:
+    """That of the first quantity whose unit says one. Each comes after the name of its place."""
+    stated = (dimension_of(str(value), dimensions, place) for place, value in given)
+    return next(filter(None, stated), None)
 
 
 def parse_quantity(given: str | float, dimension: str, place: str) -> float:

@@ -15,7 +15,7 @@ from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import InputFile
 from fatiguedb.core.units import (
     QUANTITIES,
-    dimension_of,
+    first_dimension,
     parse_quantity,
     quantity_of_unit,
     require_unit,
@@ -60,10 +60,9 @@ class Loading:
     def _read_levels(self, *names: str) -> None:
         """Turn texts such as `30ksi` in these fields into numbers. Their unit says the quantity."""
         given = {name: getattr(self, name) for name in names}
-        texts = [text for name, value in given.items() for text in _texts_in(value)]
+        texts = [(names[0], text) for value in given.values() for text in _texts_in(value)]
         if texts and self.quantity is None:
-            stated = (dimension_of(text, QUANTITIES, names[0]) for text in texts)
-            object.__setattr__(self, "quantity", next(filter(None, stated), None))
+            object.__setattr__(self, "quantity", first_dimension(texts, QUANTITIES))
         self._read_as(self.quantity or "stress", *names)
 
     def _heed_label(self, numbers: object) -> None:
@@ -136,9 +135,8 @@ class ConstantAmplitude(Loading):
     @classmethod
     def between(cls, maximum: float | str, minimum: float | str, **more: Any) -> Self:
         """The cycle from a maximum to a minimum."""
-        texts = _texts_in([maximum, minimum])
-        stated = filter(None, (dimension_of(each, QUANTITIES, "maximum") for each in texts))
-        quantity = more["quantity"] = more.get("quantity") or next(stated, None)
+        texts = [("maximum", text) for text in _texts_in([maximum, minimum])]
+        quantity = more["quantity"] = more.get("quantity") or first_dimension(texts, QUANTITIES)
         maximum = parse_quantity(maximum, quantity or "stress", "maximum")
         minimum = parse_quantity(minimum, quantity or "stress", "minimum")
         if not maximum > minimum:

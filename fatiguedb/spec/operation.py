@@ -66,6 +66,15 @@ class Operation:
         return cleandoc(self.options.__doc__)
 
     @property
+    def purpose(self) -> str:
+        """The summary without the exit status, which only a command has."""
+        return self.summary.partition(" Exits 1")[0]
+
+    @property
+    def function_name(self) -> str:
+        return self.python.partition("(")[0]
+
+    @property
     def subject(self) -> str:
         return SUBJECTS[self.options.__module__.rpartition(".")[2]]
 

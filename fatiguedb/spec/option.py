@@ -91,6 +91,10 @@ class Option(NamedTuple):
         return flag_of(self.public)
 
     @property
+    def public_names(self) -> tuple[str, ...]:
+        return self.public, *self.also
+
+    @property
     def is_required(self) -> bool:
         return self.default is REQUIRED or self.argument == "required"
 

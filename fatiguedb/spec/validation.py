@@ -80,7 +80,7 @@ def model_of(
     for each in options.values():
         kind = type_of(each) or TYPES[each.takes]
         field = (kind, ...) if each.default is REQUIRED else (kind | None, None)
-        declared |= dict.fromkeys((each.public, *each.also), field)
+        declared |= dict.fromkeys(each.public_names, field)
     return pydantic.create_model(name, __config__={"extra": "forbid"}, **declared)
 
 

@@ -68,7 +68,7 @@ def _literal(text: str) -> str:
 def _call(command: str) -> str | None:
     for name, operation in operations().items():
         if operation.python and f"{command} ".startswith(f"{name} "):
-            function, rest = operation.python.partition("(")[0], command.removeprefix(name)
+            function, rest = operation.function_name, command.removeprefix(name)
             kind = [f'"{name.split()[-1]}"'] if "(kind" in operation.python else []
             words, dashes, flags = rest.partition(" --")
             keywords = in_python_words(dashes + flags, options_of(operation.options))
@@ -86,7 +86,7 @@ def _any_options() -> dict[str, Option]:
 
 
 def _by_flag(options: Mapping[str, Option]) -> dict[str, Option]:
-    return {flag_of(name): each for each in options.values() for name in (each.public, *each.also)}
+    return {flag_of(name): each for each in options.values() for name in each.public_names}
 
 
 @contextmanager

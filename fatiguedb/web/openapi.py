@@ -208,7 +208,7 @@ def openapi_document() -> dict[str, Any]:
 def _route(served: ServedRoute, schemas: Schemas) -> dict[str, Any]:
     model = served.model.model_json_schema(ref_template=REFERENCE)
     schemas.named = model.pop("$defs", {}) | schemas.named
-    options = {name: each for each in served.options.values() for name in (each.public, *each.also)}
+    options = {name: each for each in served.options.values() for name in each.public_names}
     typed = {name: _option_schema(options[name], s) for name, s in model["properties"].items()}
     parameters = [
         {"name": name, "in": "path", "required": True, "description": option.help}
@@ -218,7 +218,7 @@ def _route(served: ServedRoute, schemas: Schemas) -> dict[str, Any]:
     saving = " With `save`, editor." if "save" in served.options else ""
     route = {
         "operationId": served.name,
-        "summary": served.operation.summary.partition(" Exits 1")[0],
+        "summary": served.operation.purpose,
         "description": f"Needs the role {served.route.role}.{saving}",
         "parameters": parameters,
         "responses": {

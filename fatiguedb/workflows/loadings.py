@@ -15,6 +15,7 @@ from fatiguedb.core.units import (
     LOADS,
     QUANTITIES,
     dimension_of,
+    first_dimension,
     optional_quantity,
     parse_quantity,
 )
@@ -113,8 +114,7 @@ def usual_for_stress(constants: object, settings: object) -> str:
 
 
 def _quantity(usual: str, texts: Mapping[str, Quantity]) -> str:
-    stated = (dimension_of(str(text), QUANTITIES, option) for option, text in texts.items())
-    return next(filter(None, stated), usual)
+    return first_dimension(texts.items(), QUANTITIES) or usual
 
 
 def _scaled_to(channel: Channel) -> str | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.results import Columns
-from fatiguedb.core.units import dimension_of, parse_quantity
+from fatiguedb.core.units import first_dimension, parse_quantity
 from fatiguedb.lab.growth_rates import RATE_METHODS, rising, slips
 from fatiguedb.life.crack_geometry import Geometry
 from fatiguedb.readers.cracks import GrowthTable
@@ -166,8 +166,7 @@ def _loading(
                 _refuse(options, ["range", "max", "min"], "has its own loads")
                 return quantity, columns[name], columns.get("stress_ratio")
     given = {f"--{n}": v for n in ("range", "max", "min") if (v := getattr(options, n)) is not None}
-    stated = (dimension_of(str(value), ("stress", "load"), name) for name, value in given.items())
-    quantity = next(filter(None, stated), "stress")
+    quantity = first_dimension(given.items(), ("stress", "load")) or "stress"
     sizes = {name: parse_quantity(value, quantity, name) for name, value in given.items()}
     ratios = columns.get("stress_ratio", None if ratio is None else ratio * ones)
     if [*sizes] == ["--max", "--min"] and ratios is None:

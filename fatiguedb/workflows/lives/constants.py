@@ -9,7 +9,7 @@ from fatiguedb.catalogue.handle import Material
 from fatiguedb.core.audit import audit, disagreement
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import KINDS, parse_properties, unit_of
-from fatiguedb.core.records import PropertySet
+from fatiguedb.core.records import LIVE, PropertySet
 from fatiguedb.core.results import to_plain
 from fitting.messages import Notice
 
@@ -183,11 +183,7 @@ class Constants:
             yield Notice(used.status, f"{used.id} {STATUS_ADVICE[used.status]}")
         if used.status == "draft":
             for rival in (s for m in self.materials if m.key == used.material for s in m.sets):
-                if (
-                    rival.kind == used.kind
-                    and rival.status in ("draft", "approved")
-                    and rival.id != used.id
-                ):
+                if rival.kind == used.kind and rival.status in LIVE and rival.id != used.id:
                     for notice in disagreement(used.values, rival.values, rival.id):
                         yield replace(notice, message=f"{used.id}: {notice.message}")
                     if not set(used.values) & set(rival.values) - {"scatter"}:
