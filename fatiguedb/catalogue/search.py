@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, and_, case, or_
 from sqlmodel import Session, col, func, select
 
-from fatiguedb.catalogue.sets import is_in_use
+from fatiguedb.catalogue.in_use import is_in_use
 from fatiguedb.catalogue.tables import AliasRow, MaterialRow, SetRow, ValueRow
 from fatiguedb.core.errors import FatigueError, choose, shortened
 from fatiguedb.core.progress import track

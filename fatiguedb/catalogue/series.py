@@ -45,7 +45,7 @@ def add_series(session: Session, material: MaterialRow, series: Series) -> tuple
 
 def _columns(series: SeriesRow) -> dict[str, str]:
     """The column that holds each field of this series' specimens."""
-    names = [each.name for each in fields(Specimen)]
+    names = [each.name for each in fields(Specimen)][:12]
     unused = MOMENT_COLUMNS.values() if "moments" in series.doubts else MOMENT_COLUMNS
     return {name: MOMENT_COLUMNS.get(name, name) for name in names if name not in unused}
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, exists, or_
 from sqlalchemy.orm import aliased
 from sqlmodel import Session, col, func, select
 
 from fatiguedb.catalogue.identity import current_author, fingerprint, in_utc, split_id
+from fatiguedb.catalogue.in_use import is_in_use
 from fatiguedb.catalogue.series import series_id, specimens_of
 from fatiguedb.catalogue.sources import source_id, source_of
 from fatiguedb.catalogue.tables import (
@@ -23,20 +23,6 @@ from fatiguedb.catalogue.tables import (
 )
 from fatiguedb.core.properties import KINDS
 from fatiguedb.core.records import Conditions, NewSet, PropertySet, Source, Specimen, ValidRange
-
-
-def is_in_use() -> ColumnElement[bool]:
-    """The condition for a set in use: it is approved, or else its kind's newest draft."""
-    rival = aliased(SetRow)
-    is_outranked = exists().where(
-        col(rival.material_id) == SetRow.material_id,
-        col(rival.kind) == SetRow.kind,
-        or_(
-            col(rival.status) == "approved",
-            and_(col(rival.status) == "draft", col(rival.number) > SetRow.number),
-        ),
-    )
-    return or_(col(SetRow.status) == "approved", and_(col(SetRow.status) == "draft", ~is_outranked))
 
 
 def set_id(key: str, kind: str, number: int) -> str:

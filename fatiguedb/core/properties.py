@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, did_you_mean
 from fatiguedb.core.units import (
+    LOADS,
     dimension_of,
     internal_unit,
     parse_quantity,
@@ -72,6 +73,16 @@ PROPERTIES = {
     "strength_5e8": Property("S5e8", "fatigue strength at 5e8 cycles", "stress", (5, 1500)),
     "scatter": Property("s", "scatter of log10 cycles", "number", (0, 1.5)),
     "limit_scatter": Property("sSe", "scatter of the fatigue limit", "stress", (0, 300)),
+    "limit_log_scatter": Property("s log Se", "scatter of log10 fatigue limit", "number", (0, 0.3)),
+    "lot_scatter": Property("s lots", "scatter of log10 cycles between lots", "number", (0, 1.5)),
+    "mean_stress_gamma": Property("γ", "Walker's mean-stress exponent", "number", (0, 1)),
+    "eq_A1": Property("A1", "equivalent-stress intercept", "number", (4, 120)),
+    "eq_A2": Property("A2", "equivalent-stress slope", "number", (-40, -0.5)),
+    "eq_A3": Property("A3", "equivalent-stress exponent", "number", (0, 1.2)),
+    "eq_A4": Property("A4", "equivalent-stress limit", "stress", (0, 2500)),
+    "strain_A": Property("A", "strain-life line's coefficient", "fraction", (0.001, 15)),
+    "strain_B": Property("B", "strain-life line's exponent", "number", (-1.5, -0.02)),
+    "elastic_coefficient": Property("σf′/E", "elastic coefficient", "fraction", (5e-4, 0.05)),
     "rfl_beta0": Property("β0", "random limit intercept", "number", (0, 80)),
     "rfl_beta1": Property("β1", "random limit slope", "number", (-20, -0.1)),
     "rfl_sigma": Property("σ ln N", "random limit scatter of ln cycles", "number", (0, 3)),
@@ -93,23 +104,58 @@ PROPERTIES = {
         "k1c, plane strain fracture toughness, toughness"),
 }
 
+SN_CONSTANTS = (
+    "sn_A", "sn_B", "sn_C", "sn_D", "sigma_f", "b", "knee_cycles", "sn_B2", "fatigue_limit",
+    "strength_5e8", "scatter", "limit_scatter", "limit_log_scatter", "lot_scatter", "rfl_beta0",
+    "rfl_beta1", "rfl_sigma", "rfl_mu_gamma", "rfl_sigma_gamma", "mean_stress_gamma", "eq_A1",
+    "eq_A2", "eq_A3", "eq_A4")
+# A part's curve has the forms of a material's. For forces and for moments, these are the names of
+# the constants that depend on the amplitude's unit, and of the exponents.
+LOAD_NAMES = {
+    quantity: {
+        "sn_A": f"{quantity}_A", "sn_B": "load_B", "sn_C": f"{quantity}_C", "sn_D": f"{quantity}_D",
+        "sn_B2": "load_B2", "fatigue_limit": f"{quantity}_limit",
+        **{name: f"{quantity}_{name}"
+           for name in ("limit_scatter", "rfl_beta0", "rfl_mu_gamma", "eq_A1", "eq_A4")}}
+    for quantity in LOADS
+}
+
+
+def _for_loads(stress: Property, quantity: str) -> Property:
+    """A part may be of any size, so only the sign of a load is implausible."""
+    title = f"{stress.title.removeprefix('S-N ')} of a {quantity}-life curve"
+    if stress.dimension != "stress":
+        return Property(stress.symbol, title, "number", (-50, 1e3))
+    plausible = (-1e10, 0) if stress.plausible[0] < 0 else (0, 1e10)
+    return Property(stress.symbol, title, quantity, plausible)
+
+
+PROPERTIES["load_B2"] = Property("B2", "load-life exponent past the knee", "number", (-0.6, -0.002))
+PROPERTIES |= {
+    own: _for_loads(PROPERTIES[name], quantity)
+    for quantity, names in LOAD_NAMES.items()
+    for name, own in names.items() if own not in PROPERTIES
+}
+LOAD_CONSTANTS = tuple(dict.fromkeys(
+    names.get(name, name) for name in SN_CONSTANTS for names in LOAD_NAMES.values()
+    if name not in ("sigma_f", "b", "strength_5e8")))
+
 SET_KINDS = {
     "monotonic": SetKind(
         ("E", "yield_strength", "uts", "true_fracture_strength", "reduction_in_area",
          "hardness_HB", "poisson"),
         [("uts", "yield_strength", "reduction_in_area", "hardness_HB")]),
     "strain-life": SetKind(
-        ("E", "sigma_f", "b", "eps_f", "c", "K_prime", "n_prime", "scatter"),
+        ("E", "sigma_f", "b", "eps_f", "c", "K_prime", "n_prime", "scatter",
+         "elastic_coefficient", "strain_A", "strain_B", "mean_stress_gamma"),
         [("sigma_f", "b", "eps_f", "c")],
-        "strain", "strain", "workflows.lives.curves:strain_life_curve"),
+        "strain", "strain", "workflows.lives.strain_curves:strain_life_curve"),
     "stress-life": SetKind(
-        ("sn_A", "sn_B", "sn_C", "sn_D", "sigma_f", "b", "knee_cycles", "sn_B2", "fatigue_limit",
-         "strength_5e8", "scatter", "limit_scatter", "rfl_beta0", "rfl_beta1", "rfl_sigma",
-         "rfl_mu_gamma", "rfl_sigma_gamma"),
-        [("sn_A", "sn_B"), ("sn_C", "sn_D")],
+        SN_CONSTANTS,
+        [("sn_A", "sn_B"), ("sn_C", "sn_D"), ("eq_A1", "eq_A2", "eq_A3")],
         "stress", "stress", "workflows.lives.curves:sn_curve"),
     "load-life": SetKind(
-        ("load_A", "moment_A", "load_B", "scatter"),
+        LOAD_CONSTANTS,
         [("load_A", "load_B"), ("moment_A", "load_B")],
         "load", "load", "workflows.lives.curves:load_curve"),
     "crack-growth": SetKind(
@@ -148,7 +194,8 @@ def unit_of(name: str) -> str:
 
 def quantity_of_curve(kind: str, values: Collection[str]) -> str:
     """What the amplitudes of a set are. Empty if it is no curve of amplitude against life."""
-    return "moment" if LOAD_COEFFICIENTS["moment"] in values else SET_KINDS[kind].quantity
+    has_moments = any(name.startswith("moment_") for name in values)
+    return "moment" if has_moments else SET_KINDS[kind].quantity
 
 
 def amplitude_name(kind: str, values: Collection[str]) -> str:

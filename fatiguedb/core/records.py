@@ -12,6 +12,10 @@ from fitting.messages import Notice
 # The statuses of a set that may be in use, and of one that no longer is.
 LIVE, RETIRED = ("draft", "approved"), ("superseded", "withdrawn")
 NOT_REACHED = "not reached: the last recorded cycle"
+# Tests within these spans count as made under one condition.
+SAME_TEMPERATURE, SAME_RATIO, SAME_KT = 15.0, 0.06, 0.05
+# The levels of a cycle that tests can hold, each as the mean plus so many amplitudes.
+HELD_LEVELS = {"mean": 0, "maximum": 1, "minimum": -1}
 # Warnings about a table that stay with its series, and with each set that is fitted to it.
 DOUBTS = {
     "amplitude-assumed": "a column was assumed to be an amplitude",
@@ -72,17 +76,36 @@ class Source:
 
 @dataclass(frozen=True)
 class Conditions:
+    """What tests were made under, or what a set holds for. Each is stated, a range, or unknown.
+
+    Tests that kept one level of the cycle, and not its ratio, say which they `held`, and at what
+    stress or load. From zero to compression, where R is −∞, the maximum is held at 0.
+    """
+
     temperature: float | None = None
     stress_ratio: float | None = None
     environment: str | None = None
+    kt: float | None = None
+    held: str | None = None
+    held_at: float | None = None
+    temperature_range: tuple[float, float] | None = None
+    stress_ratio_range: tuple[float, float] | None = None
+    kt_range: tuple[float, float] | None = None
 
     def __str__(self) -> str:
+        ratio = _span("R = {}", self.stress_ratio, self.stress_ratio_range, 3)
         parts = (
-            None if self.temperature is None else f"{self.temperature:.4g} °C",
-            None if self.stress_ratio is None else f"R = {self.stress_ratio:.3g}",
+            _span("{} °C", self.temperature, self.temperature_range, 4),
+            f"{self.held} held at {self.held_at:.5g}" if self.held else ratio,
             self.environment,
+            _span("Kt = {}", self.kt, self.kt_range, 3),
         )
         return ", ".join(filter(None, parts))
+
+
+def _span(form: str, value: float | None, span: tuple[float, float] | None, digits: int) -> str:
+    ends = (span or ()) if value is None else (value,)
+    return form.format(" to ".join(f"{each:.{digits}g}" for each in ends)) if ends else ""
 
 
 @dataclass(frozen=True)
@@ -97,7 +120,8 @@ class ValidRange:
 class Specimen:
     """One test. The `cycles` of a run-out are those that it survived.
 
-    `file_name` and `sha256` name the machine's records, split by semicolons.
+    `file_name` and `sha256` name the machine's records, split by semicolons. Under strain control
+    the `stress_ratio` is the strain's. `labels` hold its table's other cells, by their headers.
     """
 
     label: str | None = None
@@ -112,6 +136,13 @@ class Specimen:
     runout: bool = False
     file_name: str | None = None
     sha256: str | None = None
+    plastic_strain_amplitude: float | None = None
+    stress_ratio: float | None = None
+    temperature: float | None = None
+    environment: str | None = None
+    kt: float | None = None
+    lot: str | None = None
+    labels: dict[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,7 +175,8 @@ class Event:
 class NewSet:
     """Constants that were determined together. `given` holds them as written, with their units.
 
-    `parent` is the ID of the set that this one revises, or was derived from.
+    `parent` is the ID of the set that this one revises, or was derived from. A strain-life set
+    that was fitted with a `mean_stress_rule` holds for zero mean, and its lives take that rule.
     """
 
     kind: str
@@ -153,6 +185,7 @@ class NewSet:
     values: dict[str, float]
     given: dict[str, str] = field(default_factory=dict)
     conditions: Conditions = Conditions()
+    mean_stress_rule: str | None = None
     valid_range: ValidRange = ValidRange()
     verdict: str | None = None
     spread: float | None = None

@@ -11,6 +11,8 @@ from fatiguedb.core.properties import PROPERTIES, require_possible_modulus
 from fatiguedb.core.records import (
     DOUBTS,
     NOT_REACHED,
+    SAME_RATIO,
+    SAME_TEMPERATURE,
     Conditions,
     FileLike,
     Series,
@@ -108,8 +110,6 @@ SPECIMENS = Vocabulary(
 )
 LARGEST_MEAN_SHARE = 0.2
 INVALID = re.compile(r"(?i)\b(invalid|not valid|void|discard\w*|exclude\w*|grips?|buckl\w+)\b")
-# Tests within these spans count as made under one condition.
-SAME_TEMPERATURE, SAME_RATIO = 15.0, 0.06
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class FitStaircase(SpecimenFitOptions):
         lacks=only("command", "A staircase gives no curve to compare."))
 
 
-@operation("fit strain-life", "workflows.fits.strain_life:fit_strain_table",
+@operation("fit strain-life", "workflows.fits.campaigns:fit_strain_table",
     Route("POST /fit/strain-life", lane="long", rows="MOST_ROWS"),
     example="sae-1137/tests/1 --report fit.html", **FIT)
 class FitStrainLife(DesignOptions, SpecimenFitOptions):
@@ -103,7 +103,14 @@ class FitStrainLife(DesignOptions, SpecimenFitOptions):
 
     E: Quantity | None = MODULUS
     method: str | None = option(None, "The way to fit. Else the first three, side by side.",
-        choices=(*METHODS, "life-curve"), common=True)
+        choices=(*METHODS, "life-curve", "line"), common=True)
+    at: Sequence[Quantity] = option((), "Give the life at this strain amplitude, as 0.4%.",
+        "Lives at amplitudes", unit="strain", metavar="STRAIN")
+    mean_stress: str | None = option(None,
+        "Fit with this rule and the measured means, for constants at zero mean.",
+        "Mean-stress rule", choices=("none", "morrow", "swt", "walker"))
+    gamma: float | None = option(None, "Walker's exponent, if it is known. Else it is fitted.",
+        "Walker's γ")
     plastic_cutoff: Quantity = option(PLASTIC_CUTOFF,
         "The separate fit leaves out plastic strains below this.", "Plastic cut-off", unit="strain")
     residuals: str = option(RESIDUALS[0], "The simultaneous fit's residuals.", choices=RESIDUALS)

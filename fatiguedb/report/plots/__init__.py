@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fatiguedb.report.plots import reduction as reduction
     from fatiguedb.report.plots import sets as sets
     from fatiguedb.report.plots import spectral as spectral
+    from fatiguedb.report.plots import strain_fits as strain_fits
     from fatiguedb.report.plots import stress as stress
 else:
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Block, Details, Document, Heading, Paragraph
 from fatiguedb.report.views.checks import import_view
-from fatiguedb.report.views.fits import strain_fit_view
+from fatiguedb.report.views.strain_fits import strain_fit_view
 from fatiguedb.report.views.strain_lives import strain_view
 from fatiguedb.workflows.demo import Demo
 

@@ -14,7 +14,7 @@ from fatiguedb.core.results import Result
 from fatiguedb.spec.curation import CompareSets
 from fatiguedb.workflows.curation.statuses import set_meant
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.curves import LifeCurve
+from fatiguedb.workflows.lives.strain_curves import LifeCurve
 from fitting.messages import Notice
 
 CYCLES = np.logspace(2, 7, 6)

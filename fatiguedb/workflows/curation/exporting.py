@@ -16,7 +16,7 @@ from fatiguedb.core.records import Event, PropertySet
 from fatiguedb.core.results import Result
 from fatiguedb.workflows.curation.statuses import set_meant
 from fatiguedb.workflows.lives.constants import Constants, Provenance
-from fatiguedb.workflows.lives.curves import strain_curves
+from fatiguedb.workflows.lives.strain_curves import strain_curves
 from fitting.messages import Notice
 from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, curve_faults
 

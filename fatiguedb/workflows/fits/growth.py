@@ -78,7 +78,7 @@ class FittedGrowth(FitResult):
     columns: tuple[ColumnReading, ...]
     warnings: tuple[Notice, ...]
     read: GrowthTable | None = field(repr=False)
-    _view = "report.views.fits:growth_fit_view"
+    _view = "report.views.growth_fits:growth_fit_view"
 
     def _saved_in(self, catalogue: Catalogue, key: str | None, source: str | None) -> Any:
         if not key:

@@ -209,6 +209,7 @@ class FitResult(Result):
     recommended: str | None
     reason: str
     saved: str | None = None
+    assumptions: tuple[Notice, ...] = ()
     catalogue: Catalogue | None = field(default=None, repr=False, compare=False)
 
     @speaking_python
@@ -328,6 +329,7 @@ def _saved(catalogue: Catalogue, fitted: Fitted[AnyFit], key: str | None) -> Fit
         origin="fitted",
         values=fitted.values,
         conditions=series.conditions,
+        mean_stress_rule=getattr(fit, "mean_stress_rule", None),
         caution="; ".join(
             DOUBTS[each.code] for each in (*series.doubts, *fit.warnings) if each.code in DOUBTS
         )

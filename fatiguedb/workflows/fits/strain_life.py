@@ -9,6 +9,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.progress import track
 from fatiguedb.core.records import Specimen
 from fatiguedb.core.units import parse_quantity
+from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
 from fatiguedb.workflows.fits.specimens import (
@@ -17,7 +18,6 @@ from fatiguedb.workflows.fits.specimens import (
     Fitted,
     choose_specimens,
     finish_fit,
-    load_specimens,
     pooling_of,
     with_labels,
 )
@@ -35,11 +35,12 @@ LIFE_CURVE = "life-curve"
 AnyStrainFit = StrainLifeFit | LifeCurveFit
 
 
-def fit_strain_table(open_catalogue: Opener, options: FitStrainLife) -> Fitted[AnyStrainFit]:
+def fit_strain_series(
+    open_catalogue: Opener, options: FitStrainLife, table: SpecimenTable
+) -> Fitted[AnyStrainFit]:
     """Fit the strain-life and cyclic curves. With no stresses, only the life curve."""
     method, design = options.method, design_level(options.reliability, options.confidence)
     plastic_cutoff = parse_quantity(options.plastic_cutoff, "strain", "--plastic-cutoff")
-    table = load_specimens(open_catalogue, options, options.E)
     modulus = table.series.E
     if method is None and not any(each.stress_amplitude for each in table.series.specimens):
         method = LIFE_CURVE

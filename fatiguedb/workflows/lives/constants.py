@@ -72,6 +72,7 @@ class Constants:
             )
         self.used: dict[str, Provenance] = {}
         self.sets: dict[str, PropertySet] = {}
+        self.assumptions: dict[str, Notice] = {}
 
     @classmethod
     def of_set(cls, chosen: PropertySet) -> "Constants":
@@ -88,6 +89,7 @@ class Constants:
         """A copy with these values in place of its own, which leaves no trace here."""
         other = copy(self)
         other.entered, other.used, other.sets = {**self.entered, **values}, {}, {}
+        other.assumptions = {}
         return other
 
     def pinned(self, kind: str) -> list[PropertySet]:
@@ -157,6 +159,10 @@ class Constants:
         unit = unit_of(name) if unit is None else unit
         self.used[name] = Provenance(name, float(value), unit, origin, set, source)
         return value
+
+    def assume(self, assumption: Notice) -> None:
+        """Record what the life takes for granted."""
+        self.assumptions[assumption.code] = assumption
 
     def notices(self) -> Iterator[Notice]:
         """What a reader of the life should know about the properties that it used."""

@@ -50,6 +50,7 @@ class Prediction(Result):
     consistency: Consistency
     provenance: tuple[Provenance, ...]
     warnings: tuple[Notice, ...]
+    assumptions: tuple[Notice, ...] = ()
     median_damage: float = field(repr=False)
     applied: Loading = field(repr=False)
     subject: str = field(repr=False)
@@ -225,7 +226,12 @@ def work_out(kind: LifeKind, material: MaterialLike, loading: Loading, settings:
     """A prediction of any kind, ready to be stored. Every door, node and rerun comes here."""
     constants = Constants(material)
     prediction = look_up(kind.work)(constants, loading, settings)
-    return replace(prediction, kind=kind.name, request=_request(prediction, constants))
+    return replace(
+        prediction,
+        kind=kind.name,
+        assumptions=tuple(constants.assumptions.values()),
+        request=_request(prediction, constants),
+    )
 
 
 def _request(prediction: Prediction, constants: Constants) -> dict[str, Any]:

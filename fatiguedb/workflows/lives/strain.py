@@ -21,7 +21,6 @@ from fatiguedb.life.strain_damage import STRAIN_RULES
 from fatiguedb.spec.methods import StrainMethod, StrainOptions
 from fatiguedb.spec.option import options_of
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.curves import strain_curves
 from fatiguedb.workflows.lives.long_histories import summary_of_loops
 from fatiguedb.workflows.lives.part_curves import notch_factor
 from fatiguedb.workflows.lives.predictions import (
@@ -34,6 +33,7 @@ from fatiguedb.workflows.lives.predictions import (
     worst_cycles,
 )
 from fatiguedb.workflows.lives.reliability import Designed, Values, by_scatter
+from fatiguedb.workflows.lives.strain_curves import strain_curves
 from fitting.consistency import Consistency
 from fitting.life_methods import LIFE_METHODS
 from fitting.messages import Notice
