@@ -1,6 +1,8 @@
 import os
 import shutil
+from importlib import import_module
 from importlib.resources import files
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -47,3 +49,11 @@ def sae_steel(name, age):
         "K_prime": row.K_prime_ksi * KSI,
         "n_prime": row.n_prime,
     }
+
+
+def modules_of_cases(package):
+    """The modules of a folder of tests that have `CASES`."""
+    folder = Path(__file__).with_name(package)
+    names = sorted(path.stem for path in folder.glob("*.py") if not path.stem.startswith("test_"))
+    modules = (import_module(f"tests.{package}.{name}") for name in names)
+    return [each for each in modules if hasattr(each, "CASES")]

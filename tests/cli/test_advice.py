@@ -13,9 +13,10 @@ import typer
 from fatiguedb.cli import main
 from tests.advice import commands, readers
 from tests.advice.source import OPTION, all_advice
+from tests.helpers import modules_of_cases
 
 # Each module has CASES, and the FILES that they name.
-MODULES = [commands, readers]
+MODULES = modules_of_cases("advice")
 CASES = [case for module in MODULES for case in module.CASES]
 
 # A piece of each message that no case can raise, and why.

@@ -11,13 +11,14 @@ import pytest
 
 import fatiguedb as fdb
 from fatiguedb.spec.notices import NOTICES
-from tests.notices import commands, cracks, readers
+from tests.helpers import modules_of_cases
+from tests.notices import commands, cracks
 from tests.notices.kit import codes_on
 from tests.notices.pages import PAGES
 from tests.notices.source import places
 
 # Each module has CASES, and the FILES that they name.
-MODULES = [commands, cracks, readers]
+MODULES = modules_of_cases("notices")
 DECLARED = [code for meanings in NOTICES.values() for code in meanings]
 OF_PYTHON = "label-not-read"
 CRACK_FILES = ("*/lives/crack*.py", "*/lives/total.py", "*/fits/growth*.py", "*/growth_fits.py")
