@@ -1,6 +1,9 @@
 """Finding and adding materials."""
 
+import csv
 from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
 
 from sqlmodel import Session, col, select
 
@@ -28,6 +31,18 @@ def require_material(session: Session, text: str) -> MaterialRow:
 
 def near_matches(session: Session, text: str) -> str:
     return did_you_mean(key_of(text), session.exec(select(MaterialRow.key)).all())
+
+
+def is_starter(material: MaterialRow) -> bool:
+    """Whether it is of the starter catalogue. A key never changes, so that tells."""
+    return material.key in _starter_keys()
+
+
+@cache
+def _starter_keys() -> frozenset[str]:
+    tables = (each for each in files("fatiguedb.seed_data").iterdir() if each.name.endswith(".csv"))
+    rows = (row for each in tables for row in csv.DictReader(each.read_text("utf-8").splitlines()))
+    return frozenset(key_of(row["key"]) for row in rows if row.get("key"))
 
 
 def add_material(

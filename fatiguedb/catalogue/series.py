@@ -1,53 +1,114 @@
 """Storing and loading test series."""
 
-from dataclasses import asdict, fields
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
+from typing import Any
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, insert, or_, select, update
 
 from fatiguedb.catalogue.identity import SERIES, current_author, fingerprint
 from fatiguedb.catalogue.sources import source_id, source_of
-from fatiguedb.catalogue.tables import MaterialRow, SeriesRow, SourceRow, SpecimenRow
+from fatiguedb.catalogue.tables import (
+    MaterialRow,
+    SeriesRow,
+    SourceRow,
+    SpecimenRow,
+    condition_columns,
+)
 from fatiguedb.core.records import Conditions, Series, Specimen
 from fitting.messages import Notice
 
-# The table of specimens has columns for one kind of load. A series of moments is marked among its
-# doubts, so that a program that knows only forces shows the mark as a warning.
-MOMENTS = {"moments": "The loads of this series are moments in N·m, not forces."}
-MOMENT_COLUMNS = {"moment_amplitude": "load_amplitude", "mean_moment": "mean_load"}
+FIELDS = tuple(each.name for each in fields(Specimen))
+# All that format 0001 kept of a specimen.
+OLD_FIELDS = (
+    "label", "strain_amplitude", "stress_amplitude", "mean_stress", "load_amplitude", "mean_load",
+    "moment_amplitude", "mean_moment", "cycles", "runout", "file_name", "sha256",
+)  # fmt: skip
+SPECIMENS = SpecimenRow.metadata.tables["specimen"]
 
 
 def add_series(session: Session, material: MaterialRow, series: Series) -> tuple[SeriesRow, bool]:
     """Store a series, and give its row and whether it is new. Reordered specimens are not new."""
-    mark = fingerprint(sorted(map(fingerprint, series.specimens)), series.conditions)
-    earlier = session.exec(select(SeriesRow).where(SeriesRow.material_id == material.id)).all()
-    if same := [row for row in earlier if row.fingerprint == mark]:
-        same[0].modulus = same[0].modulus or series.E
-        return same[0], False
-    has_moments = any(each.moment_amplitude for each in series.specimens)
+    mark = fingerprint(sorted(_marks(series.specimens, FIELDS)), series.conditions)
+    if same := _stored(session, material, series, mark):
+        same.modulus = same.modulus or series.E
+        return same, False
+    last = select(func.max(SeriesRow.number)).where(SeriesRow.material_id == material.id)
     row = SeriesRow(
         material_id=material.id,
-        number=len(earlier) + 1,
+        number=(session.exec(last).one() or 0) + 1,
         source_id=source_id(session, series.source),
         modulus=series.E,
-        doubts={each.code: each.message for each in series.doubts}
-        | (MOMENTS if has_moments else {}),
+        doubts={each.code: each.message for each in series.doubts},
         fingerprint=mark,
         author=current_author(),
-        **asdict(series.conditions),
+        **condition_columns(series.conditions),
     )
     session.add(row)
     session.flush()
-    for position, specimen in enumerate(series.specimens, start=1):
-        values = {column: getattr(specimen, name) for name, column in _columns(row).items()}
-        session.add(SpecimenRow(series_id=row.id, position=position, **values))
+    specimens = [
+        {"series_id": row.id, "position": position, **_columns(each)}
+        for position, each in enumerate(series.specimens, start=1)
+    ]
+    if specimens:
+        session.connection().execute(insert(SPECIMENS), specimens)
     return row, True
 
 
-def _columns(series: SeriesRow) -> dict[str, str]:
-    """The column that holds each field of this series' specimens."""
-    names = [each.name for each in fields(Specimen)][:12]
-    unused = MOMENT_COLUMNS.values() if "moments" in series.doubts else MOMENT_COLUMNS
-    return {name: MOMENT_COLUMNS.get(name, name) for name in names if name not in unused}
+def _stored(session: Session, material: MaterialRow, series: Series, mark: str) -> SeriesRow | None:
+    """The same series. If format 0001 stored it, it gains what that format dropped."""
+    query = select(SeriesRow).where(
+        SeriesRow.material_id == material.id,
+        or_(SeriesRow.fingerprint == mark, col(SeriesRow.old_fingerprint).is_not(None)),
+    )
+    rows = session.exec(query).all()
+    if same := [row for row in rows if mark in (row.fingerprint, row.old_fingerprint)]:
+        return same[0]
+    old_marks = _old_marks(series) if rows else ()
+    for row in rows:
+        if row.fingerprint == row.old_fingerprint and row.fingerprint in old_marks:
+            row.sqlmodel_update(condition_columns(series.conditions) | {"fingerprint": mark})
+            ids = specimen_ids(session, row, series.specimens)
+            for id, each in zip(ids, series.specimens, strict=True):
+                completed = update(SPECIMENS).where(SPECIMENS.c.id == id)
+                session.connection().execute(completed, _columns(each))
+            return row
+    return None
+
+
+def _old_marks(series: Series) -> list[str]:
+    """The fingerprints that format 0001 may have given a series. It knew no strain's ratio."""
+    now = series.conditions
+    old = [Conditions(now.temperature, now.stress_ratio, now.environment)]
+    if any(each.strain_amplitude for each in series.specimens):
+        old.append(replace(old[0], stress_ratio=None))
+    specimens = sorted(_marks(series.specimens, OLD_FIELDS))
+    return [fingerprint(specimens, each) for each in old]
+
+
+def _marks(specimens: Iterable[Specimen], names: Sequence[str]) -> list[str]:
+    return [fingerprint({name: each[name] for name in names}) for each in map(_columns, specimens)]
+
+
+def _columns(specimen: Specimen) -> dict[str, Any]:
+    return vars(specimen) | {"labels": specimen.labels or None}
+
+
+def specimen_ids(session: Session, series: SeriesRow, specimens: Sequence[Specimen]) -> list[int]:
+    """The rows of some specimens of a series. Two that are alike get a row each, in order."""
+    free = dict(_specimens(session, SpecimenRow.series_id == series.id)[series.id])
+    found: dict[int, int] = {}
+    # One side may lack the labels, if it came through format 0001.
+    for names in (FIELDS, OLD_FIELDS):
+        alike: dict[str, list[int]] = defaultdict(list)
+        for id, mark in zip(free, _marks(free.values(), names), strict=True):
+            alike[mark].append(id)
+        for place, mark in enumerate(_marks(specimens, names)):
+            if place not in found and alike[mark]:
+                found[place] = alike[mark].pop(0)
+                del free[found[place]]
+    return [found[place] for place in range(len(specimens))]
 
 
 def series_id(key: str, number: int) -> str:
@@ -59,28 +120,32 @@ def series_rows(session: Session, key: str) -> dict[str, SeriesRow]:
     return {series_id(key, row.number): row for row in rows}
 
 
-def specimens_of(session: Session, series: SeriesRow) -> list[tuple[int, Specimen]]:
-    """Each specimen, with its row's ID."""
-    query = select(SpecimenRow).where(SpecimenRow.series_id == series.id)
-    columns = _columns(series).items()
-    return [
-        (row.id, Specimen(**{name: getattr(row, column) for name, column in columns}))
-        for row in session.exec(query.order_by(col(SpecimenRow.position)))
-    ]
+def _specimens(session: Session, condition: Any) -> dict[int, dict[int, Specimen]]:
+    """By the IDs of their series and of their own rows, in the order of their tables."""
+    columns = (SPECIMENS.c[name] for name in ("series_id", "id", *FIELDS))
+    query = select(*columns).join(SeriesRow).where(condition).order_by(SPECIMENS.c.position)  # type: ignore[call-overload]
+    found: dict[int, dict[int, Specimen]] = defaultdict(dict)
+    for series, id, *cells in session.exec(query):
+        values = dict(zip(FIELDS, cells, strict=True))
+        found[series][id] = Specimen(**values | {"labels": values["labels"] or {}})
+    return found
 
 
 def series_of(session: Session, material: MaterialRow) -> tuple[Series, ...]:
-    query = select(SeriesRow, SourceRow).join(SourceRow).where(SeriesRow.material_id == material.id)
+    is_its_own = SeriesRow.material_id == material.id
+    query = select(SeriesRow, SourceRow).join(SourceRow).where(is_its_own)
+    rows = session.exec(query.order_by(col(SeriesRow.number))).all()
+    specimens = _specimens(session, is_its_own) if rows else {}
     return tuple(
         Series(
             id=series_id(material.key, row.number),
             source=source_of(source),
-            conditions=Conditions(row.temperature, row.stress_ratio, row.environment),
+            conditions=row.conditions,
             E=row.modulus,
-            doubts=tuple(Notice(*each) for each in row.doubts.items() if each[0] not in MOMENTS),
-            specimens=tuple(specimen for _, specimen in specimens_of(session, row)),
+            doubts=tuple(Notice(*each) for each in row.doubts.items()),
+            specimens=tuple(specimens.get(row.id, {}).values()),
         )
-        for row, source in session.exec(query.order_by(col(SeriesRow.number))).all()
+        for row, source in rows
     )
 
 

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from sqlalchemy.orm import aliased
-from sqlmodel import Session, col, func, select
+from sqlmodel import Session, col, func, insert, select
 
 from fatiguedb.catalogue.identity import current_author, fingerprint, in_utc, split_id
 from fatiguedb.catalogue.in_use import is_in_use
-from fatiguedb.catalogue.series import series_id, specimens_of
+from fatiguedb.catalogue.series import series_id, specimen_ids
 from fatiguedb.catalogue.sources import source_id, source_of
 from fatiguedb.catalogue.tables import (
     FitSpecimenRow,
@@ -20,9 +20,10 @@ from fatiguedb.catalogue.tables import (
     SourceRow,
     SpecimenRow,
     ValueRow,
+    condition_columns,
 )
 from fatiguedb.core.properties import KINDS
-from fatiguedb.core.records import Conditions, NewSet, PropertySet, Source, Specimen, ValidRange
+from fatiguedb.core.records import NewSet, PropertySet, Source, Specimen, ValidRange
 
 
 def set_id(key: str, kind: str, number: int) -> str:
@@ -63,6 +64,7 @@ def add_set(
         status=new.status,
         source_id=source_id(session, source),
         parent_id=find_set(session, new.parent).id if new.parent else None,
+        mean_stress_rule=new.mean_stress_rule,
         verdict=new.verdict,
         spread=new.spread,
         note=new.note,
@@ -70,15 +72,16 @@ def add_set(
         fit=new.fit,
         fingerprint=_fingerprint(new, source),
         author=current_author(),
-        **asdict(new.conditions),
+        **condition_columns(new.conditions),
         **asdict(new.valid_range),
     )
     session.add(row)
     session.flush()
-    session.add_all(
-        ValueRow(set_id=row.id, name=name, value=value, given=new.given.get(name))
+    values = [
+        {"set_id": row.id, "name": name, "value": value, "given": new.given.get(name)}
         for name, value in new.values.items()
-    )
+    ]
+    session.connection().execute(insert(ValueRow), values)
     return row, True
 
 
@@ -86,13 +89,11 @@ def link_specimens(
     session: Session, fitted: SetRow, series: SeriesRow, left_out: Sequence[tuple[Specimen, str]]
 ) -> None:
     fitted.series_id = series.id
-    # Of two specimens with the same figures, only one may be left out.
-    reasons: dict[str, list[str | None]] = defaultdict(lambda: [None])
-    for specimen, reason in left_out:
-        reasons[fingerprint(specimen)].append(reason)
-    for id, specimen in specimens_of(session, series):
-        why = (reasons[fingerprint(specimen)] or [None]).pop()
-        session.add(FitSpecimenRow(set_id=fitted.id, specimen_id=id, reason=why))
+    ids = specimen_ids(session, series, [each for each, _ in left_out]) if left_out else []
+    reasons = {id: reason for id, (_, reason) in zip(ids, left_out, strict=True)}
+    everyone = session.exec(select(SpecimenRow.id).where(SpecimenRow.series_id == series.id))
+    links = [{"set_id": fitted.id, "specimen_id": id, "reason": reasons.get(id)} for id in everyone]
+    session.connection().execute(insert(FitSpecimenRow), links)
 
 
 def copy_specimen_links(session: Session, parent: SetRow, revision: SetRow) -> None:
@@ -158,7 +159,8 @@ def _record(
         in_use=bool(in_use),
         values={each.name: each.value for each in ordered},
         given={each.name: each.given for each in ordered if each.given},
-        conditions=Conditions(row.temperature, row.stress_ratio, row.environment),
+        conditions=row.conditions,
+        mean_stress_rule=row.mean_stress_rule,
         valid_range=ValidRange(row.min_cycles, row.max_cycles),
         verdict=row.verdict,
         spread=row.spread,
@@ -177,4 +179,8 @@ def _fingerprint(new: NewSet, source: Source | None) -> str:
     how = new.origin if new.origin in ("fitted", "estimated") else None
     # A revision may change only a note, or go back to the values of an earlier set.
     revision = new.parent and (new.parent, new.note, new.caution, new.valid_range, source)
-    return fingerprint(new.kind, new.values, new.conditions, how, revision)
+    # A fit's note names its group, and two groups may give the same constants.
+    group = new.note if new.origin == "fitted" and not new.parent else None
+    later = {"rule": new.mean_stress_rule, "group": group}
+    more = [later] if any(later.values()) else []
+    return fingerprint(new.kind, new.values, new.conditions, how, revision, *more)

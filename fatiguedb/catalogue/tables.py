@@ -20,6 +20,7 @@ from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
 
 from fatiguedb.core.properties import KINDS, ORIGINS, ROLES, STATUSES, VERDICTS
+from fatiguedb.core.records import Conditions
 
 versions = import_module("fatiguedb.migrations.versions")
 # The newest migration, by the names of their files. That spares each command the import of Alembic.
@@ -38,6 +39,8 @@ METADATA = MetaData(
 
 # Text that is sorted or searched: PostgreSQL must do so as SQLite does, whatever its locale.
 SEARCHED: Any = String().with_variant(String(collation="C"), "postgresql")
+# The conditions that may be a range, whose ends have the columns `min_NAME` and `max_NAME`.
+RANGED = ("temperature", "stress_ratio", "kt")
 
 
 def now() -> datetime:
@@ -65,6 +68,38 @@ class Conditioned(Base):
     temperature: float | None = None
     stress_ratio: float | None = None
     environment: str | None = None
+    kt: float | None = None
+    held: str | None = None
+    held_at: float | None = None
+    min_temperature: float | None = None
+    max_temperature: float | None = None
+    min_stress_ratio: float | None = None
+    max_stress_ratio: float | None = None
+    min_kt: float | None = None
+    max_kt: float | None = None
+
+    @property
+    def conditions(self) -> Conditions:
+        ends = {
+            name: (getattr(self, f"min_{name}"), getattr(self, f"max_{name}")) for name in RANGED
+        }
+        ranges: dict[str, Any] = {
+            f"{n}_range": pair for n, pair in ends.items() if None not in pair
+        }
+        return Conditions(
+            self.temperature, self.stress_ratio, self.environment, self.kt, self.held, self.held_at,
+            **ranges,
+        )  # fmt: skip
+
+
+def condition_columns(conditions: Conditions) -> dict[str, Any]:
+    columns = {**vars(conditions)}
+    for name in RANGED:
+        columns[f"min_{name}"], columns[f"max_{name}"] = columns.pop(f"{name}_range") or (
+            None,
+            None,
+        )
+    return columns
 
 
 class MaterialRow(Base, table=True):
@@ -112,6 +147,9 @@ class SeriesRow(Authored, Conditioned, table=True):
     modulus: float | None = None
     doubts: dict[str, str] = Field(default_factory=dict, sa_type=JSON)
     fingerprint: str
+    # Of a series from format 0001, which dropped its specimens' conditions and labels: the
+    # fingerprint that it had there. While the two are equal, it still lacks them.
+    old_fingerprint: str | None = Field(default=None, index=True)
 
 
 class SpecimenRow(Base, table=True):
@@ -120,7 +158,8 @@ class SpecimenRow(Base, table=True):
         UniqueConstraint("series_id", "position"),
         CheckConstraint("cycles > 0", name="cycles"),
         CheckConstraint(
-            "COALESCE(strain_amplitude, stress_amplitude, load_amplitude, 0) > 0", name="amplitude"
+            "COALESCE(strain_amplitude, stress_amplitude, load_amplitude, moment_amplitude, 0) > 0",
+            name="amplitude",
         ),
     )
 
@@ -133,10 +172,20 @@ class SpecimenRow(Base, table=True):
     mean_stress: float | None = None
     load_amplitude: float | None = None
     mean_load: float | None = None
+    moment_amplitude: float | None = None
+    mean_moment: float | None = None
     cycles: float
     runout: bool
     file_name: str | None = None
     sha256: str | None = Field(default=None, index=True)
+    plastic_strain_amplitude: float | None = None
+    stress_ratio: float | None = None
+    temperature: float | None = None
+    environment: str | None = None
+    kt: float | None = None
+    lot: str | None = None
+    # JSON keeps the order of the table's columns, as PostgreSQL's JSONB would not.
+    labels: dict[str, str] | None = Field(default=None, sa_type=JSON(none_as_null=True))
 
 
 class SetRow(Authored, Conditioned, table=True):
@@ -159,6 +208,7 @@ class SetRow(Authored, Conditioned, table=True):
     source_id: int = Field(foreign_key="source.id")
     series_id: int | None = Field(default=None, foreign_key="test_series.id")
     parent_id: int | None = Field(default=None, foreign_key="property_set.id")
+    mean_stress_rule: str | None = None
     min_cycles: float | None = None
     max_cycles: float | None = None
     verdict: str | None = Field(default=None, index=True)

@@ -44,8 +44,13 @@ class ImportTests:
     """Import fatigue tests, one specimen to a row, as a test series."""
 
     file: FileLike = TABLE
-    material: str = option(REQUIRED, "The material tested: known, or new.", metavar="KEY",
+    material: str | None = option(None,
+        "The material tested: known, or new. Else those that the table names.", metavar="KEY",
         common=True)
+    by: Sequence[str] = option((), "Store one series for each value of this column.",
+        metavar="COLUMN", common=True)
+    join_starter: bool = option(False,
+        "A material that the table names may join a starter material of that name.")
     source: str | None = SOURCE._replace(common=True)
     E: Quantity | None = MODULUS
     dry_run: bool = DRY_RUN
