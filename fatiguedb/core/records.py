@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from os import PathLike
 from typing import Any
 
@@ -51,7 +52,7 @@ class InputFile:
     def as_given(self) -> bytes:
         return self.packed or self.data
 
-    @property
+    @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.as_given).hexdigest()
 

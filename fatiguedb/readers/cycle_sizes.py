@@ -1,9 +1,11 @@
 """Amplitudes and means, from whichever columns a table gives them in."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fatiguedb.core.conditions import mean_at
 from fatiguedb.core.errors import FatigueError, shortened
 from fatiguedb.core.units import LARGEST_BARE_STRAIN, LOADS
 from fatiguedb.readers.table import InputTable
@@ -11,6 +13,7 @@ from fitting.messages import Notice
 
 # Measured and nominal figures of one cycle differ by less than this share of its amplitude.
 DISAGREEMENT = 0.1
+ENDLESS_RATIO = re.compile(r"(?i)[-−–+±]? ?(?:∞|inf|infinity)")
 
 Column = list[float | None]
 
@@ -35,13 +38,19 @@ class CycleSize(NamedTuple):
         if self.low is not None:
             yield self.low + self.amplitude
         if self.ratio is not None and self.ratio != 1:
-            yield self.amplitude * (1 + self.ratio) / (1 - self.ratio)
+            yield mean_at(self.amplitude, self.ratio)
 
 
 def amplitudes_and_means(
-    table: InputTable, quantity: str, stress_ratio: float | None = None, has_ratio: bool = True
+    table: InputTable,
+    quantity: str,
+    stress_ratio: float | None = None,
+    is_strained: Sequence[bool] = (),
 ) -> tuple[Column, Column] | None:
-    """None if the table says nothing of this quantity's size. `has_ratio`: its R column applies."""
+    """None if the table says nothing of this quantity's size.
+
+    In a row that `is_strained`, R is the strain's, and says nothing of the mean stress.
+    """
     amplitude, span = f"{quantity}_amplitude", f"{quantity}_range"
     mean, high, low = (f"{level}_{quantity}" for level in ("mean", "max", "min"))
     if quantity in table and not any(name in table for name in (amplitude, span, high)):
@@ -58,9 +67,10 @@ def amplitudes_and_means(
     if size == amplitude:
         _warn_of_other_size(table, amplitude, {"range": span, "double": span, "max": high})
 
-    ratios = [stress_ratio if r is None else r for r in table.numbers("stress_ratio")]
-    if not has_ratio:
-        ratios = [None if quantity == "strain" else stress_ratio] * len(ratios)
+    ratios: Column = [None] * len(table.rows) if quantity == "strain" else stress_ratios(table)
+    if is_strained:
+        ratios = [None if strained else r for strained, r in zip(is_strained, ratios, strict=True)]
+    ratios = [stress_ratio if r is None and quantity != "strain" else r for r in ratios]
     sizes, means, highs, lows = map(table.numbers, (size, mean, high, low))
     _require_units(table, [size, mean, high, low], quantity)
     table.warn_of_assumed_megapascals([size, mean, *([high, low] if size != high else [low])])
@@ -90,6 +100,17 @@ def amplitudes_and_means(
     for row, cycle in zip(table.rows, cycles, strict=True):
         _require_agreement(f"{table.name}, row {row.number}", stating, cycle)
     return amplitudes, [next(cycle.means(), None) for cycle in cycles]
+
+
+def stress_ratios(table: InputTable) -> Column:
+    """From zero to compression, R is written as ∞, with either sign."""
+    if "stress_ratio" not in table:
+        return [None] * len(table.rows)
+    cells = table.cells("stress_ratio")
+    endless = [bool(ENDLESS_RATIO.fullmatch(str(cell))) for cell in cells]
+    finite = ["" if is_endless else cell for is_endless, cell in zip(endless, cells, strict=True)]
+    ratios = zip(endless, table.numbers("stress_ratio", finite), strict=True)
+    return [-math.inf if is_endless else ratio for is_endless, ratio in ratios]
 
 
 def _warn_of_other_size(table: InputTable, amplitude: str, others: dict[str, str]) -> None:
@@ -139,7 +160,7 @@ def _amplitude(
         return (high - low) / 2
     if mean is not None:
         return high - mean
-    return None if ratio is None else high * (1 - ratio) / 2
+    return None if ratio is None or math.isinf(ratio) else high * (1 - ratio) / 2
 
 
 def _require_agreement(place: str, stating: list[str], cycle: CycleSize) -> None:

@@ -2,7 +2,7 @@
 
 A header is cut into phrases, each of which stands for some words of meaning: `Δσ` for stress and
 range, `at half life` for none. The column is the field that has just those words. A header with a
-phrase that is not known is not read, since `plastic strain` is no `strain`.
+phrase that is not known is not read, since `creep strain` is no `strain`.
 """
 
 import re

@@ -34,6 +34,18 @@ def typed_text(cell: str | float) -> str:
     return re.sub(r"^'(?=[=+@#-])", "", cell_text(cell))
 
 
+def with_decimal_point(text: str) -> str:
+    """
+    >>> with_decimal_point("0,10"), with_decimal_point("1,234"), with_decimal_point("A,1")
+    ('0.10', '1,234', 'A,1')
+    """
+    return (
+        text.replace(",", ".")
+        if "," in text and is_number(text) and not read_number(text, ".")
+        else text
+    )
+
+
 def is_missing(cell: str | float) -> bool:
     return isinstance(cell, str) and _plain(cell).casefold() in MISSING
 

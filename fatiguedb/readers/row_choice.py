@@ -31,7 +31,7 @@ def with_room_as_number(cell: str | float) -> str | float:
     return "23 °C" if str(cell).casefold() in ROOM else cell
 
 
-def _is_blank(cell: str | float) -> bool:
+def is_blank(cell: str | float) -> bool:
     return is_missing(cell) or cell in DITTO
 
 
@@ -52,7 +52,7 @@ def rows_where(
         orders = [compare(without_mark(with_room_as_number(cell))) for cell in cells]
         chosen = [order in ORDERS[sign] for order in orders]
         found = zip(rows, cells, orders, strict=True)
-        if lacking := [row.number for row, c, order in found if order is None and not _is_blank(c)]:
+        if lacking := [row.number for row, c, order in found if order is None and not is_blank(c)]:
             message = f"--where left out rows with no number for {column}: row {some(lacking)}."
             notices.append(Notice("rows-skipped", message))
     else:
@@ -73,7 +73,7 @@ def about_blanks(table: TableHead, condition: Condition, rows: list[Row]) -> Ite
     """A value may stand only in the first row of its group, and the condition misses the rest."""
     column, sign, value = condition
     place = table.place_named(column, "--where")
-    blank = [row.number for row in rows if _is_blank(row.cell(place))]
+    blank = [row.number for row in rows if is_blank(row.cell(place))]
     # A column that starts blank holds remarks, and `!=` is meant to keep the rows that have none.
     if not blank or is_missing(value) or (sign == "!=" and blank[0] == rows[0].number):
         return

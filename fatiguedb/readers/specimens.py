@@ -1,18 +1,19 @@
 """A table of fatigue tests, as a series of specimens."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 from statistics import fmean
+from typing import Any
 
-from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.core.conditions import conditions_of, mixtures, ratio_of
+from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import PROPERTIES, require_possible_modulus
 from fatiguedb.core.records import (
     DOUBTS,
     NOT_REACHED,
-    SAME_RATIO,
-    SAME_TEMPERATURE,
     Conditions,
     FileLike,
     Series,
@@ -20,12 +21,13 @@ from fatiguedb.core.records import (
     Specimen,
 )
 from fatiguedb.core.units import LOADS, QUANTITIES
-from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
+from fatiguedb.readers.conditions import labels_of, stated_conditions, with_stated
+from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means, stress_ratios
+from fatiguedb.readers.groups import one_material
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.lives import LOGARITHMS, read_lives
 from fatiguedb.readers.numbers import any_number, is_missing
 from fatiguedb.readers.outcomes import NO
-from fatiguedb.readers.row_choice import with_room_as_number
 from fatiguedb.readers.stacks import SingleTable
 from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.unread_columns import (
@@ -51,6 +53,7 @@ FAILURES = (
     "bruch gebrochen"
 )
 NOT_FAILED = ", ".join(map(" ".join, product(DENIALS.split(), FAILURES.split())))
+STRAIN_PARTS = ("plastic", "elastic")
 SPECIMENS = Vocabulary(
     {
         **cycle_fields(unnamed=("amplitude",)),
@@ -72,6 +75,13 @@ SPECIMENS = Vocabulary(
         "specimen": Field(None),
         "E": Field("stress"),
         "kt": Field("number"),
+        "lot": Field(None),
+        **{
+            f"{part}_strain_{way}": Field("strain", f"{part} strain {way}, {part} {way}")
+            for part in STRAIN_PARTS
+            for way in ("amplitude", "range")
+        },
+        **{f"{part}_strain": Field("strain", f"{part} strain") for part in STRAIN_PARTS},
         "valid": Field(None),
         "criterion": Field(None),
         "file": Field(None),
@@ -106,66 +116,108 @@ SPECIMENS = Vocabulary(
         "specimen": "specimen name, sample name, coupon, test id, éprouvette, probeta",
         "temperature": "température, temperatura, prüftemperatur, 温度",
         "material": "matériau, materiale, material id",
+        "lot": "heat, batch, melt, cast, lot id, heat id, batch id, melt id, schmelze, coulée",
+        "plastic": "inelastic, pl, plast, plastische",
+        "elastic": "el, elastische",
+        "plastic strain": "εp, ep, εin",
+        "plastic strain amplitude": "εpa, εap, epa, eap, Δεp/2",
+        "elastic strain": "εe",
+        "elastic strain amplitude": "εea, εae, Δεe/2",
     },
 )
+# Amplitudes and means, by quantity.
+Sizes = dict[str, tuple[Column, Column]]
 LARGEST_MEAN_SHARE = 0.2
 INVALID = re.compile(r"(?i)\b(invalid|not valid|void|discard\w*|exclude\w*|grips?|buckl\w+)\b")
 
 
 @dataclass(frozen=True)
 class SpecimenTable:
+    """`material` is the name that the table gives. A group of a table also has its specimens'
+    `numbers` in that table; and a group of a stored series has the `whole` of it.
+    """
+
     series: Series
     columns: tuple[ColumnReading, ...]
     notices: tuple[Notice, ...]
+    material: str | None = None
+    numbers: tuple[int, ...] = ()
+    whole: Series | None = None
 
 
 def read_specimens(
     file: FileLike, options: ReadOptions, stated: Conditions, needs_lives: bool = True
 ) -> SpecimenTable:
-    """`stated` are conditions that the user gives for the whole table.
+    return specimens_in(open_specimens(file, options), stated, needs_lives)
 
-    A staircase needs only outcomes: with no column of lives, its cycles are NaN.
-    """
+
+def open_specimens(file: FileLike, options: ReadOptions, lots: str | None = None) -> InputTable:
+    """The table, before any cell is read. `lots` names its column of lots."""
     table = SingleTable(file, SPECIMENS, options)
     forget_serial_numbers(table)
     table.drop_continued_rows()
-    _require_one_material(table)
-    sizes = _sizes(table, stated)
+    if lots:
+        table.places["lot"] = [table.place_named(lots, "--lots")]
+    elif "lot" in table:
+        # Of a heat and a batch, the second stays a label.
+        table.places["lot"] = table.places["lot"][:1]
+    return table
+
+
+def specimens_in(
+    table: InputTable, stated: Conditions, needs_lives: bool = True, of_stress: bool = False
+) -> SpecimenTable:
+    """`stated` are conditions that the user gives for the whole table.
+
+    A staircase needs only outcomes: with no column of lives, its cycles are NaN. For a
+    curve `of_stress`, R also turns a maximum stress into an amplitude where a strain was recorded.
+    """
+    material = one_material(table)
+    sizes = _sizes(table, stated, of_stress)
     cycles, runouts = read_lives(table, needs_lives)
-    labels, none = table.texts("specimen"), [None] * len(table.rows)
-    (stresses, mean_stresses), (strains, _), (loads, mean_loads), (moments, mean_moments) = (
-        sizes.get(quantity, (none, none)) for quantity in QUANTITIES
+    columns: dict[str, Sequence[Any]] = {"cycles": cycles, "runout": runouts}
+    for quantity, (amplitudes, means) in sizes.items():
+        columns[f"{quantity}_amplitude"] = amplitudes
+        columns |= {f"mean_{quantity}": means} if quantity != "strain" else {}
+    columns |= stated_conditions(table, stated)
+    columns["stress_ratio"] = _ratios(table, sizes, stated)
+    if "strain" in sizes:
+        columns["plastic_strain_amplitude"] = _plastic_strains(table, sizes["strain"][0])
+    texts = {"label": "specimen", "lot": "lot", "file_name": "file", "sha256": "sha256"}
+    columns |= {field: table.texts(name) for field, name in texts.items()}
+    is_whole = [
+        life is not None and any(amplitudes[i] for amplitudes, _ in sizes.values())
+        for i, life in enumerate(cycles)
+    ]
+    _require_specimens(table, is_whole)
+    _warn_of_doubts(table, sizes, stated, runouts)
+    modulus = _modulus(table)
+    columns["labels"] = labels_of(table)
+    rows = compress(zip(*columns.values(), strict=True), is_whole)
+    specimens = tuple(Specimen(**dict(zip(columns, row, strict=True))) for row in rows)
+    notices = (*table.notices, *_about_means(specimens), *mixtures(specimens))
+    series = Series(
+        source=Source(file_name=table.file.name, sha256=table.file.sha256),
+        conditions=conditions_of(specimens, stated),
+        doubts=tuple(each for each in notices if each.code in DOUBTS),
+        E=modulus,
+        specimens=specimens,
     )
-    files, digests = table.texts("file"), table.texts("sha256")
-    specimens, incomplete = [], []
-    for i, (row, life) in enumerate(zip(table.rows, cycles, strict=True)):
-        if life is None or not (stresses[i] or strains[i] or loads[i] or moments[i]):
-            incomplete.append(row.number)
-            continue
-        specimens.append(
-            Specimen(
-                label=labels[i],
-                strain_amplitude=strains[i],
-                stress_amplitude=stresses[i],
-                mean_stress=mean_stresses[i],
-                load_amplitude=loads[i],
-                mean_load=mean_loads[i],
-                moment_amplitude=moments[i],
-                mean_moment=mean_moments[i],
-                cycles=life,
-                runout=runouts[i],
-                file_name=files[i],
-                sha256=digests[i],
-            )
-        )
-    if not specimens:
+    numbers = tuple(compress(table.places_in_whole(), is_whole)) if table.whole else ()
+    return SpecimenTable(series, table.readings, notices, material, numbers)
+
+
+def _require_specimens(table: InputTable, is_whole: list[bool]) -> None:
+    if not any(is_whole):
         raise FatigueError(f"{table.name}: no row has both an amplitude and a life. Fill them in.")
-    if incomplete:
-        message = (
-            f"{table.name}: left out for want of an amplitude or a life: row {some(incomplete)}."
-        )
+    if lacking := [row.number for row, has in zip(table.rows, is_whole, strict=True) if not has]:
+        message = f"{table.name}: left out for want of an amplitude or a life: row {some(lacking)}."
         table.notices.append(Notice("rows-skipped", message))
-    conditions = _conditions(table, specimens, stated)
+
+
+def _warn_of_doubts(
+    table: InputTable, sizes: Sizes, stated: Conditions, runouts: list[bool]
+) -> None:
     _warn_of_doubtful_tests(table)
     has_means = stated.stress_ratio is not None or any(
         mean is not None for _, means in sizes.values() for mean in means
@@ -182,35 +234,78 @@ def read_specimens(
             "specimen did not break, write yes under Run-out."
         )
         table.notices.append(Notice("last-cycle-as-life", message))
-    series = Series(
-        source=Source(file_name=table.file.name, sha256=table.file.sha256),
-        conditions=conditions,
-        doubts=tuple(each for each in table.notices if each.code in DOUBTS),
-        E=_modulus(table),
-        specimens=tuple(specimens),
+
+
+def _ratios(table: InputTable, sizes: Sizes, stated: Conditions) -> Column:
+    """Each row's R: as its column says, or else by its means. Of a strain, if the row has one."""
+    ratios = stress_ratios(table)
+    strains, _ = sizes.get("strain", ([None] * len(ratios), ()))
+    for quantity, (amplitudes, means) in sizes.items():
+        for i, (amplitude, mean) in enumerate(zip(amplitudes, means, strict=True)):
+            is_controlled = (quantity == "strain") == bool(strains[i])
+            if ratios[i] is None and amplitude and mean is not None and is_controlled:
+                ratio = ratio_of(amplitude, mean)
+                ratios[i] = -math.inf if ratio is None else ratio
+    ratios = with_stated(table, "stress_ratio", ratios, stated)
+    return [None if each is None or math.isinf(each) else each for each in ratios]
+
+
+def _plastic_strains(table: InputTable, totals: Column) -> Column:
+    """Measured, or what a measured elastic strain leaves. Few fits need it, so it stops none."""
+    names = (f"{part}_strain{way}" for part in STRAIN_PARTS for way in ("_amplitude", "_range", ""))
+    name = next((each for each in names if each in table), None)
+    try:
+        return _plastic_part(table, name, totals) if name else [None] * len(totals)
+    except FatigueError as error:
+        del table.places[name or ""]
+        table.notices.append(
+            Notice("plastic-strain-unread", f"No plastic strain was read. {error}")
+        )
+        return [None] * len(totals)
+
+
+def _plastic_part(table: InputTable, name: str, totals: Column) -> Column:
+    # A bare `Plastic strain` is of the kind that the total is.
+    is_range = name.endswith("range") or (
+        name.endswith("strain") and "strain_amplitude" not in table
     )
-    return SpecimenTable(series, table.readings, tuple(table.notices))
+    parts = [each and each / (2 if is_range else 1) for each in table.numbers(name)]
+    table.warn_of_mixed_strains(["strain_amplitude", "strain_range", name])
+    for row, part, total in zip(table.rows, parts, totals, strict=True):
+        if part and total and not 0 < part <= total:
+            raise FatigueError(
+                f"{table.at(row, name)}: this is no part of the total strain. Check its unit."
+            )
+    if name.startswith("plastic"):
+        return parts
+    return [t - e if t and e is not None else None for t, e in zip(totals, parts, strict=True)]
 
 
-def _sizes(table: InputTable, stated: Conditions) -> dict[str, tuple[Column, Column]]:
-    sizes: dict[str, tuple[Column, Column]] = {}
+def _sizes(table: InputTable, stated: Conditions, of_stress: bool) -> Sizes:
+    sizes: Sizes = {}
     if not any(table.dimension(name) in QUANTITIES for name in table.places if name != "E"):
         table.find_by_unit("stress")
     _forget_unmeasured_strains(table)
+    strains = [p for name, places in table.places.items() if _is_whole_strain(name) for p in places]
+    is_strained = [not all(is_missing(row.cell(p)) for p in strains) for row in table.rows]
+    stresses = {name for name in table.places if table.dimension(name) == "stress"} - {"E"}
+    if of_stress and stresses == {"max_stress"}:
+        is_strained = []
     for quantity in QUANTITIES:
         # Beside stresses or strains, the machine's load is only a record of the test.
         if quantity in LOADS and any(any(amplitudes) for amplitudes, _ in sizes.values()):
             break
-        # In a strain-controlled test, R is the strain's ratio.
-        has_strain = any("strain" in name for name in table.places)
-        has_ratio = quantity != "strain" and not has_strain
-        if found := amplitudes_and_means(table, quantity, stated.stress_ratio, has_ratio):
+        if found := amplitudes_and_means(table, quantity, stated.stress_ratio, is_strained):
             sizes[quantity] = found
     if not sizes:
         raise table.missing("a stress or strain amplitude", "stress_amplitude")
     if "strain" in sizes:
         _require_possible_strains(table, sizes["strain"][0])
     return sizes
+
+
+def _is_whole_strain(name: str) -> bool:
+    return "strain" in name and not name.startswith(STRAIN_PARTS)
 
 
 def _require_possible_strains(table: InputTable, amplitudes: Column) -> None:
@@ -244,16 +339,6 @@ def _forget_unmeasured_strains(table: InputTable) -> None:
             del table.places[name]
 
 
-def _require_one_material(table: InputTable) -> None:
-    names = {name.casefold(): name for name in table.texts("material") if name}
-    if len(names) > 1:
-        first = next(iter(names.values()))
-        raise FatigueError(
-            f"{table.name} holds several materials ({some(map(shortened, names.values()))}). "
-            f'Choose one with --where "material={first}", or pool them with --map material='
-        )
-
-
 def _modulus(table: InputTable) -> float | None:
     fix = "Put the unit in the header, or use --column-unit E=GPa."
     moduli = [
@@ -264,43 +349,17 @@ def _modulus(table: InputTable) -> float | None:
     return fmean(moduli) if moduli else None
 
 
-def _conditions(table: InputTable, specimens: list[Specimen], stated: Conditions) -> Conditions:
-    ratios = []
-    for each in specimens:
-        amplitude, mean = each.stress_amplitude, each.mean_stress
-        if each.load_amplitude:
-            amplitude, mean = each.load_amplitude, each.mean_load
-        elif each.moment_amplitude:
-            amplitude, mean = each.moment_amplitude, each.mean_moment
-        # Under strain control the mean stress is a response, not a setting.
-        if amplitude and mean is not None and mean + amplitude and not each.strain_amplitude:
-            ratios.append((mean - amplitude) / (mean + amplitude))
-    temperatures = [each for each in _temperatures(table) if each is not None]
-    environments = sorted({each.casefold() for each in table.texts("environment") if each})
-    if len(environments) > 1:
-        _warn_of_mixture(table, f"in several environments ({some(environments)})")
-    _common(table, "values of Kt", [each for each in table.numbers("kt") if each is not None], 0.05)
-    if any(each.strain_amplitude for each in specimens):
-        _warn_of_means(table, specimens)
-    temperature = _common(table, "temperatures", temperatures, SAME_TEMPERATURE)
-    ratio = _common(table, "stress ratios", ratios, SAME_RATIO)
-    return Conditions(
-        temperature if stated.temperature is None else stated.temperature,
-        ratio if stated.stress_ratio is None else stated.stress_ratio,
-        stated.environment or (environments[0] if len(environments) == 1 else None),
-    )
-
-
-def _warn_of_means(table: InputTable, specimens: list[Specimen]) -> None:
+def _about_means(specimens: Sequence[Specimen]) -> Iterator[Notice]:
+    strained = [each for each in specimens if each.strain_amplitude]
     shares = [
         abs(s.mean_stress / s.stress_amplitude)
-        for s in specimens
+        for s in strained
         if s.mean_stress and s.stress_amplitude
     ]
-    ratios = [each for each in table.numbers("stress_ratio") if each is not None]
+    ratios = [each.stress_ratio for each in strained if each.stress_ratio is not None]
     if max(shares, default=0) > LARGEST_MEAN_SHARE or any(abs(abs(r) - 1) > 0.2 for r in ratios):
-        message = "Some tests were not fully reversed, and no fit corrects for their mean stress."
-        table.notices.append(Notice("mean-not-corrected", message))
+        message = "Some tests were not fully reversed, and their mean stress is not corrected for."
+        yield Notice("mean-not-corrected", message)
 
 
 def _warn_of_doubtful_tests(table: InputTable) -> None:
@@ -316,27 +375,3 @@ def _warn_of_doubtful_tests(table: InputTable) -> None:
             "Remove them, or choose rows with --where COLUMN=VALUE."
         )
         table.notices.append(Notice("doubtful-specimens", message))
-
-
-def _temperatures(table: InputTable) -> Column:
-    if "temperature" not in table:
-        return []
-    cells = [*map(with_room_as_number, table.cells("temperature"))]
-    temperatures = table.numbers("temperature", cells)
-    table.warn_of_assumed_celsius(temperatures)
-    return temperatures
-
-
-def _common(table: InputTable, what: str, values: Sequence[float], span: float) -> float | None:
-    if values and max(values) - min(values) > span:
-        _warn_of_mixture(table, f"at {what} from {min(values):.3g} to {max(values):.3g}")
-        return None
-    return round(fmean(values), 3) if values else None
-
-
-def _warn_of_mixture(table: InputTable, how: str) -> None:
-    message = (
-        f"The specimens were tested {how}, and one curve may describe none of them. Choose rows "
-        "with --where COLUMN=VALUE."
-    )
-    table.notices.append(Notice("mixed-conditions", message))

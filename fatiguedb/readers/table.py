@@ -2,9 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import filterfalse
+from operator import attrgetter
+from typing import Self
 
 from fatiguedb.core.errors import FatigueError, TooLarge, shortened, some
 from fatiguedb.core.records import FileLike
@@ -48,6 +52,8 @@ class InputTable(TableHead):
 
     body_type = Body
     holds = "data"
+    # The table that this one is a `part` of.
+    whole: "InputTable | None" = None
 
     def __init__(self, file: FileLike, vocabulary: Vocabulary, options: ReadOptions) -> None:
         self.file = open_input(file, LARGEST_TABLE)
@@ -65,6 +71,7 @@ class InputTable(TableHead):
         # For a rerun: the rules that make this file read otherwise than it would by bare values.
         self.corrections = layout.grid.corrections()
         self._readings: dict[int, tuple[str, str | None]] = {}
+        self._marks: dict[int, set[str]] = {}
         if len(self.rows) > (limit := most_rows.get() or math.inf):
             raise TooLarge(
                 f"{self.name} has {len(self.rows):,} rows, and the server takes {limit:,} here. "
@@ -91,6 +98,23 @@ class InputTable(TableHead):
             for place, header in enumerate(self.headers)
             if header or any(cell != "" for cell in self.cells_at(place))
         )
+
+    def part(self, rows: list[Row]) -> Self:
+        """These rows as a table of their own, as if `--where` had chosen them."""
+        part = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, dict | set) or name == "notices":
+                setattr(part, name, copy(value))
+        part.rows, part.whole, part._marks = rows, self, {}
+        return part
+
+    def places_in_whole(self) -> list[int]:
+        """Of each row of a part, counted from 1."""
+        rows = (self.whole or self).rows
+        return [bisect(rows, row.number, key=attrgetter("number")) for row in self.rows]
+
+    def was_read(self, place: int) -> bool:
+        return place in self._readings
 
     def cells_at(self, place: int, rows: list[Row] | None = None) -> Iterator[str | float]:
         return (row.cells[place] if place < len(row.cells) else "" for row in rows or self.rows)
@@ -252,7 +276,8 @@ class InputTable(TableHead):
         fields = self.vocabulary.fields
         numeric = [places[0] for field, places in self.places.items() if fields[field].dimension]
         witnesses = numeric if any(self.headers) else self.layout.shape.numeric
-        proven = decimal_marks(cell for place in witnesses for cell in self.cells_at(place))
+        # One group of a table may prove nothing, where the others do.
+        proven = self._proven_marks(witnesses) or (self.whole or self)._proven_marks(witnesses)
         grid = self.layout.grid
         if self.dimension(name) == "count" and unit.factor == 1:
             # A count is whole, so `4,234` has a thousands separator.
@@ -268,6 +293,14 @@ class InputTable(TableHead):
             f"{self.at(row, name)}: {cell} can be read two ways, with decimals or with thousands. "
             "Say which mark is the decimal one: --decimal point or --decimal comma."
         )
+
+    def _proven_marks(self, places: Iterable[int]) -> set[str]:
+        return {mark for place in places for mark in self._marks_at(place)}
+
+    def _marks_at(self, place: int) -> set[str]:
+        if place not in self._marks:
+            self._marks[place] = decimal_marks(self.cells_at(place))
+        return self._marks[place]
 
     def _number(
         self, row: Row, name: str, cell: str | float, mark: str, unit: Unit

@@ -99,14 +99,19 @@ class StatedConditions:
     stress_ratio: Quantity | None = option(None, "The tests' minimum over maximum stress.",
         "Stress ratio, R", unit="number", metavar="R", common=True)
     environment: str | None = option(None, "The tests' environment.")
+    tested_kt: float | None = option(None, "The specimens' stress concentration factor.",
+        "Specimens' Kt", metavar="KT")
     # fmt: on
 
     @property
     def parsed(self) -> Conditions:
+        if self.tested_kt is not None and not self.tested_kt >= 1:
+            raise FatigueError("--tested-kt: a stress concentration factor is 1 or more.")
         return Conditions(
             optional_quantity(self.temperature, "temperature", "--temperature"),
             optional_quantity(self.stress_ratio, "number", "--stress-ratio"),
             self.environment,
+            self.tested_kt,
         )
 
 
