@@ -21,6 +21,7 @@ from fatiguedb.core.units import KSI
 from fitting.messages import Notice
 
 POINT = "a misplaced decimal point"
+ABOUT_A_FIT = "It was fitted: check the units of the tests, and that they span enough lives."
 SLIPS = {-1.0: "a wrong sign", **dict.fromkeys((10.0, 0.1, 100.0, 0.01, 1e3, 1e-3), POINT)}
 UNIT_SLIPS = {
     "stress": {
@@ -90,13 +91,14 @@ def tally(findings: Iterable[Notice]) -> dict[str, int]:
     return dict(Counter(each.code for each in ranked(findings)))
 
 
-def audit(values: Values, family: str | None = None) -> list[Notice]:
-    """The findings on some values, as warnings.
+def audit(values: Values, family: str | None = None, fitted: Collection[str] = ()) -> list[Notice]:
+    """The findings on some values, as warnings. `fitted` names those that a fit gave.
 
     >>> [finding.code for finding in audit({"b": -0.52, "yield_strength": 500, "uts": 400})]
     ['implausible', 'yield-above-tensile']
     """
-    return [Notice(f.code, f.message, f.property) for f in examine(values, Norms(family))]
+    found = examine(values, Norms(family, fitted=fitted))
+    return [Notice(each.code, each.message, each.property) for each in found]
 
 
 def examine(values: Values, norms: Norms) -> list[Finding]:
@@ -112,7 +114,7 @@ def examine(values: Values, norms: Norms) -> list[Finding]:
         left = norms.faults(mended)
         findings += _mended([each for each in faults if each not in left], mends)
         values, faults = mended, left
-    findings += _unmended(faults, values)
+    findings += _unmended(faults, values, norms)
     if not faults and (mend := reconciling_mend(values, norms)):
         given = " and ".join(stated(name, values[name]) for name in mend.values)
         text = f"With {given} the six constants disagree, and one slip would explain it."
@@ -157,7 +159,7 @@ def _mended(faults: Sequence[Fault], mends: Sequence[Mend]) -> Iterator[Finding]
         yield Finding("likely-slip", f"{text} {advice}", name, best.values)
 
 
-def _unmended(faults: Sequence[Fault], values: Values) -> Iterator[Finding]:
+def _unmended(faults: Sequence[Fault], values: Values, norms: Norms) -> Iterator[Finding]:
     outside = {fault.names[0] for fault in faults if len(fault.names) == 1}
     blamed = set(outside)
     for code, names, text in faults:
@@ -167,7 +169,8 @@ def _unmended(faults: Sequence[Fault], values: Values) -> Iterator[Finding]:
         if code == "exponent-order" and outside & {"b", "c"} == {"b"}:
             name = "b"
         blamed |= set(names)
-        yield Finding(code, f"{text} {_advice(name, names, values)}", name)
+        advice = ABOUT_A_FIT if norms.is_fitted(name) else _advice(name, names, values)
+        yield Finding(code, f"{text} {advice}", name)
 
 
 def _advice(name: str, names: Sequence[str], values: Values) -> str:
@@ -192,7 +195,7 @@ def likely_mends(values: Values, norms: Norms) -> list[Mend]:
         suspects -= {"b", "c"}
     before = norms.oddness(values) + FAULT_COST * len(faults)
     scored = []
-    for mend in _candidates(values, suspects):
+    for mend in _typed(_candidates(values, suspects), norms):
         mended = {**values, **mend.values}
         left = norms.faults(mended)
         is_cleared = not any(mend.values.keys() & set(fault.names) for fault in left)
@@ -213,9 +216,10 @@ def reconciling_mend(values: Values, norms: Norms) -> Mend | None:
     """The one slip that would make six constants that are far apart agree to within rounding."""
     if _widest_miss(values) < WIDE:
         return None
+    six = ("sigma_f", "b", "eps_f", "c", "K_prime", "n_prime")
     fitting = [
         (norms.oddness(mended), mend)
-        for mend in _candidates(values, ("sigma_f", "b", "eps_f", "c", "K_prime", "n_prime"))
+        for mend in _typed(_candidates(values, six), norms)
         if _widest_miss(mended := {**values, **mend.values}) < ROUNDING and not norms.faults(mended)
     ]
     return min(fitting, key=lambda each: each[0])[1] if fitting else None
@@ -223,6 +227,10 @@ def reconciling_mend(values: Values, norms: Norms) -> Mend | None:
 
 def _widest_miss(values: Values) -> float:
     return max(map(abs, cyclic_misses(values)), default=0.0)
+
+
+def _typed(mends: Iterable[Mend], norms: Norms) -> Iterator[Mend]:
+    return (each for each in mends if not any(map(norms.is_fitted, each.values)))
 
 
 def _candidates(values: Values, suspects: Collection[str]) -> Iterator[Mend]:

@@ -1,7 +1,7 @@
 """What a metal's values must keep to: each alone, and in proportion to the others."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,10 +49,18 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class Norms:
-    """What is plausible for a family at a temperature, either of which may be unknown."""
+    """What is plausible for a family at a temperature, either of which may be unknown.
+
+    `fitted` names the values that a fit gave. Nobody typed those, so no slip explains them.
+    """
 
     family: str | None = None
     temperature: float | None = None
+    fitted: Collection[str] = ()
+
+    def is_fitted(self, name: str) -> bool:
+        """A fit is given its modulus."""
+        return name in self.fitted and name != "E"
 
     def range_of(self, name: str) -> Range:
         low, high = PROPERTIES[name].plausible
@@ -84,7 +92,7 @@ class Norms:
         low, high = self.range_of(name)
         if low <= value <= high:
             return None
-        if value > 0 > high or value < 0 <= low:
+        if (value > 0 > high or value < 0 <= low) and not self.is_fitted(name):
             sign = "negative" if value > 0 else "positive"
             return Fault("wrong-sign", (name,), f"{stated(name, value)}, but must be {sign}.")
         is_own = (low, high) != PROPERTIES[name].plausible

@@ -233,7 +233,8 @@ def check_entry(entry: Entry, peers: Peers, row: Mapping[str, float] | None = No
     if {"sigma_f", "b", "sn_A"} <= new.values.keys() and "sn_A" not in new.given:
         # These follow from σf′ and b, and would only repeat their findings.
         values = {name: value for name, value in values.items() if name not in ("sn_A", "sn_B")}
-    found = examine(values, Norms(entry.family, new.conditions.temperature))
+    fitted = new.values if new.origin == "fitted" else ()
+    found = examine(values, Norms(entry.family, new.conditions.temperature, fitted))
     findings = [each for each in found if each.property in new.values]
     findings += _unsaid(consistency.findings if consistency else (), findings)
     return CheckedSet(

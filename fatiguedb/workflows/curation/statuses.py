@@ -85,7 +85,8 @@ def approve(catalogue: Catalogue, options: Approval) -> Curated:
         _require_approvable(chosen, options.allow_inconsistent)
         replaced = [catalogue.load_set(session, id)[1] for id in options.replace]
         outgoing = _outgoing(session, chosen, material.sets, replaced)
-        notices: list[Notice] = [*audit(chosen.values, family_of(material.family))]
+        fitted = chosen.values if chosen.origin == "fitted" else ()
+        notices: list[Notice] = [*audit(chosen.values, family_of(material.family), fitted)]
         if chosen.status == "approved":
             notices.append(Notice("already-approved", f"{chosen.id} was approved before."))
         else:

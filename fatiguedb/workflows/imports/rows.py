@@ -1,7 +1,7 @@
 """What a row of a property table holds: its sets, and the material that they belong to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import TypeVar
@@ -20,6 +20,7 @@ from fatiguedb.readers.property_rows import PropertyRow
 from fitting.consistency import Consistency, check_consistency
 from fitting.messages import Notice
 from fitting.sn_forms import basquin_on_cycles
+from fitting.strain_curves import CONSTANTS
 
 # The kinds share these, so none of them says which kind a row holds.
 SHARED = {"E", "sigma_f", "b", "scatter"}
@@ -64,13 +65,19 @@ def with_verdict(new: NewSet) -> NewSet:
 
 
 def consistency_of(new: NewSet) -> Consistency | None:
-    if new.kind != "strain-life":
+    if new.kind != "strain-life" or is_life_curve_alone(new.values):
         return None
-    found = check_consistency(**new.values)
+    found = check_consistency(**{name: new.values.get(name) for name in CONSTANTS})
     if found.verdict != "invalid" and has_impossible_modulus(new.values):
         message = "With that E these constants make no metal's curve. Check it against the source."
         return Consistency("invalid", findings=(Notice("invalid", message, "E"),))
     return found
+
+
+def is_life_curve_alone(values: Collection[str]) -> bool:
+    """Whether they give lives from strain with no stress, and so have nothing to agree with."""
+    forms = ({"strain_A", "strain_B"}, {"elastic_coefficient", "b", "eps_f", "c"})
+    return "sigma_f" not in values and any(form <= {*values} for form in forms)
 
 
 class RowMaterials:
