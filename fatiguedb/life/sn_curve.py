@@ -110,13 +110,8 @@ class SNCurve:
 
 
 @dataclass(frozen=True)
-class RandomLimitCurve(SNCurve):
-    """The part with the median limit and luck: Basquin's line in the amplitude above its limit."""
-
-    @classmethod
-    def of(cls, beta0: float, beta1: float, mu_gamma: float) -> "RandomLimitCurve":
-        """The curve ln N = β0 + β1·ln(σa − γ), where `mu_gamma` is the median of ln γ."""
-        return cls("basquin", math.exp(-beta0 / beta1), 1 / beta1, math.exp(mu_gamma))
+class AsymptoticCurve(SNCurve):
+    """Basquin's line in the amplitude above the limit, which the curve nears and never reaches."""
 
     def cycles(self, amplitude: ArrayLike) -> Floats:
         return self._line.cycles(np.subtract(amplitude, self.limit or 0))
@@ -131,3 +126,25 @@ class RandomLimitCurve(SNCurve):
     @property
     def _line(self) -> SNCurve:
         return SNCurve("basquin", self.intercept, self.slope)
+
+
+@dataclass(frozen=True)
+class RandomLimitCurve(AsymptoticCurve):
+    """The part with the median limit and luck."""
+
+    @classmethod
+    def of(cls, beta0: float, beta1: float, mu_gamma: float) -> "RandomLimitCurve":
+        """The curve ln N = β0 + β1·ln(σa − γ), where `mu_gamma` is the median of ln γ."""
+        return cls("basquin", math.exp(-beta0 / beta1), 1 / beta1, math.exp(mu_gamma))
+
+
+def equivalent_stress_curve(a1: float, a2: float, a3: float, a4: float) -> SNCurve:
+    """The handbook's log N = A1 + A2·log(σmax·(1 − R)^A3 − A4), as its curve for R = −1.
+
+    There the equivalent stress is 2^A3 amplitudes. At other ratios it is Walker's rule, with A3.
+
+    >>> round(equivalent_stress_curve(12, -4, 0.5, 141.42).limit)
+    100
+    """
+    line = ("basquin", 10 ** (-a1 / a2) / 2**a3, 1 / a2)
+    return AsymptoticCurve(*line, a4 / 2**a3) if a4 > 1e-9 else SNCurve(*line)
