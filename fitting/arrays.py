@@ -63,5 +63,18 @@ def require_failures(amplitude: Floats, failed: Flags, fewest: int, quantity: st
         )
 
 
+def distinct_levels(amplitude: Floats) -> Floats:
+    """The lowest amplitude of each level. A level is never wider than `SAME_LEVEL`.
+
+    >>> distinct_levels(np.array([200, 200.5, 201.5, 203, 300])).tolist()
+    [200.0, 203.0, 300.0]
+    """
+    levels: list[float] = []
+    for each in sorted(amplitude.tolist()):
+        if not levels or each > SAME_LEVEL * levels[-1]:
+            levels.append(each)
+    return np.array(levels)
+
+
 def is_one_level(amplitude: Floats) -> bool:
     return bool(amplitude.max() < SAME_LEVEL * amplitude.min())

@@ -34,11 +34,11 @@ class Parameter:
         return cls(float(value), stderr, (float(value - half_width), float(value + half_width)))
 
     def times(self, factor: float) -> "Parameter":
-        """The parameter scaled by a positive factor."""
+        ends = self.interval and (self.interval[0] * factor, self.interval[1] * factor)
         return Parameter(
             self.value * factor,
-            self.stderr and self.stderr * factor,
-            self.interval and (self.interval[0] * factor, self.interval[1] * factor),
+            self.stderr and self.stderr * abs(factor),
+            ends and (min(ends), max(ends)),
         )
 
     def exp(self) -> "Parameter":

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from fitting.arrays import SAME_LEVEL, Floats
+from fitting.arrays import Floats, distinct_levels
 from fitting.diagnostics import diagnose
 from fitting.line import fit_line
 from fitting.messages import FitError, Notice
@@ -91,7 +91,7 @@ def fit_random_limit(tests: SNTests) -> SNFit:
     from scipy.optimize import minimize
 
     amplitude, failed = tests.amplitude, tests.failed
-    levels = np.sum(np.diff(np.log(np.unique(amplitude[failed]))) > np.log(SAME_LEVEL)) + 1
+    levels = len(distinct_levels(amplitude[failed]))
     if failed.sum() < FEWEST_FAILURES or levels < FEWEST_LEVELS:
         raise FitError(
             f"A random limit needs {FEWEST_FAILURES} failures, at {FEWEST_LEVELS} levels or more. "

@@ -15,6 +15,7 @@ from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_forms import SN_FORMS
 from fitting.sn_knee import fit_knee
 from fitting.sn_lines import fit_straight
+from fitting.woehler import fit_woehler
 
 FEWEST_FAILURES = 3
 # The lead in log-likelihood, less one for each constant, that a form needs to displace Basquin's.
@@ -24,6 +25,7 @@ SN_FITS: dict[str, Callable[[SNTests], SNFit]] = {
     **{name: partial(fit_straight, name) for name in SN_FORMS},
     "knee": fit_knee,
     "random-limit": fit_random_limit,
+    "woehler": fit_woehler,
 }
 
 
@@ -33,8 +35,11 @@ def fit_sn(
     *,
     runout: ArrayLike | None = None,
     method: str = "basquin",
+    runout_at: float | None = None,
 ) -> SNFit:
     """Fit log life to the amplitude, by maximum likelihood: a run-out is a lower bound on life.
+
+    A test that reached `runout_at` cycles is a run-out. For `woehler`, only those are survivors.
 
     >>> fit = fit_sn([400, 200, 100], [1e3, 32e3, 1024e3])
     >>> round(fit.values["sn_B"], 6)
@@ -42,14 +47,50 @@ def fit_sn(
     """
     if method not in SN_FITS:
         raise FitError(f"Unknown method {method!r}: use {', '.join(SN_FITS)}.")
+    return _fit(method, _tests(amplitudes, cycles, runout, runout_at))
+
+
+def fit_forms(
+    amplitudes: ArrayLike,
+    cycles: ArrayLike,
+    runout: ArrayLike | None = None,
+    runout_at: float | None = None,
+) -> tuple[dict[str, SNFit], dict[str, str]]:
+    """Every form that can be tried on these tests, valid or not; and why each other cannot.
+
+    Tests that give no Basquin line are refused.
+    """
+    tests = _tests(amplitudes, cycles, runout, runout_at)
+    fits, untried = {}, {}
+    for method in SN_FITS:
+        try:
+            fits[method] = _fit(method, tests)
+        except FitError as error:
+            if method == "basquin":
+                raise
+            untried[method] = str(error)
+    return fits, untried
+
+
+def _tests(
+    amplitudes: ArrayLike, cycles: ArrayLike, runout: ArrayLike | None, runout_at: float | None
+) -> SNTests:
     amplitude, life = positive_columns(amplitude=amplitudes, cycles=cycles)
     failed = failures(runout, len(life))
+    if runout_at is not None:
+        if not runout_at > 0:
+            raise FitError(f"runout_at is {runout_at:g}: it must be a number of cycles above zero.")
+        failed &= life < runout_at
     require_failures(amplitude, failed, FEWEST_FAILURES, "stress")
-    fit = SN_FITS[method](SNTests(amplitude, np.log10(life), failed))
+    return SNTests(amplitude, np.log10(life), failed, runout_at)
+
+
+def _fit(method: str, tests: SNTests) -> SNFit:
+    fit, failed = SN_FITS[method](tests), tests.failed
     warnings = [*fit.warnings, *(fit.diagnostics.notices() if fit.valid else ())]
-    if not failed.all():
+    if not (failed.all() or fit.outcomes):
         message = (
-            f"Run-outs ({np.sum(~failed)} of {len(life)}) count as lower bounds on life, by "
+            f"Run-outs ({np.sum(~failed)} of {len(failed)}) count as lower bounds on life, by "
             "maximum likelihood. Intervals are approximate, and there is no lack-of-fit test: "
             "look at the residuals."
         )

@@ -11,6 +11,7 @@ from fitting.arrays import Flags, Floats
 from fitting.diagnostics import Diagnostics
 from fitting.messages import FitError
 from fitting.parameters import CONFIDENCE, Fit
+from fitting.probit import Outcomes
 from fitting.uncertainty import USUAL_CONFIDENCE, Uncertainty, Values, as_probability
 
 WIDEST_BAND = 30.0
@@ -21,6 +22,13 @@ class SNTests:
     amplitude: Floats
     log_cycles: Floats
     failed: Flags
+    # The life that a run-out must reach to count as a survivor, if one was stated.
+    runout_at: float | None = None
+
+    def only(self, chosen: Flags) -> "SNTests":
+        return SNTests(
+            self.amplitude[chosen], self.log_cycles[chosen], self.failed[chosen], self.runout_at
+        )
 
     def on_natural_scale(self, log_likelihood: float) -> float:
         """Restate a likelihood of log10 cycles as one of ln cycles, by which forms are compared."""
@@ -39,7 +47,8 @@ class LackOfFit:
 class SNFit(Fit):
     """A fitted S-N curve of any form, which gives median lives, their band and design lives.
 
-    `free` counts the fitted numbers, the scatter among them.
+    `free` counts the fitted numbers, the scatter among them. A form with a fatigue strength keeps
+    the `outcomes` that give it, and its `uncertainty` is that of its line alone.
     """
 
     lack_of_fit: LackOfFit | None = None
@@ -47,6 +56,7 @@ class SNFit(Fit):
     free: int
     diagnostics: Diagnostics
     uncertainty: Uncertainty
+    outcomes: Outcomes | None = None
     # Module-level functions, or partials of them: a closure would not pickle.
     log_median: Callable[[Values, Floats], Floats] = field(repr=False)
     log_design: Callable[[float, float, float], float] | None = field(default=None, repr=False)
@@ -59,7 +69,7 @@ class SNFit(Fit):
     def constants(self) -> dict[str, float]:
         """What a life needs of the fit. Refused if it is not valid."""
         self.require_valid()
-        names = (*self.uncertainty.names, "scatter")
+        names = (*self.uncertainty.names, "scatter", "fatigue_limit", "limit_log_scatter")
         return {name: self.values[name] for name in names if name in self.values}
 
     def median_cycles(self, amplitude: ArrayLike) -> Floats:
@@ -70,6 +80,8 @@ class SNFit(Fit):
         """The 95 % band of the median curve, in cycles. Single specimens scatter more widely."""
         size, freedom = self.free - 1, max(self.diagnostics.failed.sum() - self.free + 1, 1)
         errors = self._at_each(amplitude, self._error)
+        if self.outcomes:
+            size, freedom = len(self.uncertainty.names), self.uncertainty.freedom
         with np.errstate(over="ignore", invalid="ignore"):
             factor = 10 ** (np.sqrt(size * special.fdtri(size, freedom, CONFIDENCE)) * errors)
             # Near a fatigue limit the linearised band means nothing.
@@ -95,7 +107,10 @@ class SNFit(Fit):
 
     def _error(self, level: float) -> float:
         log_life = self._log_life_at(level)
-        if not np.isfinite(log_life(self.values)):
+        limit = self.parameters.get("fatigue_limit")
+        may_be_infinite = limit and limit.interval and level < limit.interval[1]
+        is_known = np.isfinite(self.uncertainty.covariance).all()
+        if may_be_infinite or not (is_known and np.isfinite(log_life(self.values))):
             return np.nan
         if self.uncertainty.leaning is None:
             return self.uncertainty.variance_of(log_life, self.values) ** 0.5

@@ -29,6 +29,11 @@ EQUATIONS = {
     **{name: form.equation for name, form in SN_FORMS.items()},
     "knee": "amplitude = A·cycles^B, and past the knee its exponent is B2",
     "random-limit": "ln cycles = β0 + β1·ln(amplitude − γ) + σ·ε, with ln γ normal",
+    "woehler": "amplitude = A·cycles^B down to the fatigue strength, with k = −1/B",
+}
+STAIRCASE_METHODS = {
+    "dixon-mood": "Dixon and Mood's sums, for even steps",
+    "probit": "P(fails) = Φ(log10(amplitude/limit)/s), for any steps in any order",
 }
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import SAME_LEVEL, Floats
+from fitting.arrays import Floats, distinct_levels
 from fitting.diagnostics import diagnose
 from fitting.messages import FitError, Notice
 from fitting.parameters import Covariance, Parameter
@@ -20,8 +20,7 @@ POSITIVE = ("sn_A", "knee_cycles")
 def fit_knee(tests: SNTests) -> SNFit:
     """Fit two Basquin lines and their knee, which must leave each line failures at two levels."""
     x, y, failed = np.log10(tests.amplitude), tests.log_cycles, tests.failed
-    levels = np.unique(x[failed])
-    levels = levels[np.diff(levels, prepend=-np.inf) > np.log10(SAME_LEVEL)]
+    levels = np.log10(distinct_levels(tests.amplitude[failed]))
     if len(levels) < FEWEST_LEVELS or failed.sum() < FEWEST_FAILURES:
         raise FitError(
             f"A knee needs {FEWEST_FAILURES} failures, at {FEWEST_LEVELS} levels or more. Test "

@@ -1,4 +1,4 @@
-"""The fatigue strength from an up-and-down test, by Dixon and Mood."""
+"""The fatigue strength from an up-and-down test, or any other tests of survival."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from scipy import special
 from fitting.arrays import Flags, Floats, failures, positive_columns
 from fitting.messages import FitError, Notice
 from fitting.parameters import Fit, Parameter
+from fitting.probit import Outcomes, fit_strength
+from fitting.sn_forms import STAIRCASE_METHODS
 
 # As a share of the step.
 UNEVEN = 0.05
@@ -18,25 +20,33 @@ SMALLEST_SOUND_D, FEWEST_SPECIMENS = 0.3, 4
 
 @dataclass(frozen=True, kw_only=True)
 class StaircaseFit(Fit):
-    """The fatigue limit from a staircase. The `sums` are over the rarer outcome, `counted`."""
+    """A staircase's fatigue limit. Dixon and Mood's `sums` are over the outcome `counted`."""
 
-    step: float
-    counted: str
-    sums: dict[str, float]
+    step: float | None = None
+    counted: str | None = None
+    sums: dict[str, float] | None = None
+    outcomes: Outcomes
 
     @property
     def constants(self) -> dict[str, float]:
+        self.require_valid()
         return self.values
 
 
-def fit_staircase(amplitudes: ArrayLike, runout: ArrayLike) -> StaircaseFit:
-    """Find the mean `fatigue_limit` and its standard deviation `limit_scatter` from a staircase.
+def fit_staircase(
+    amplitudes: ArrayLike, runout: ArrayLike, method: str = "dixon-mood"
+) -> StaircaseFit:
+    """Find the `fatigue_limit` and its scatter from a staircase.
 
-    The steps must be equal. The deviation is unreliable for D below 0.3. Dixon and Mood (1948).
+    `dixon-mood` needs equal steps, and gives the standard deviation `limit_scatter`, which is
+    unreliable for D below 0.3. Dixon and Mood (1948). `probit` takes any steps in any order, and
+    gives that of log10 strength, `limit_log_scatter`, if failures and run-outs overlap.
 
     >>> fit_staircase([100, 110, 100, 110], [True, False, True, False]).values["fatigue_limit"]
     105.0
     """
+    if method not in STAIRCASE_METHODS:
+        raise FitError(f"Unknown method {method!r}: use {', '.join(STAIRCASE_METHODS)}.")
     (amplitude,) = positive_columns(amplitude=amplitudes)
     failed = failures(runout, len(amplitude))
     if failed.all() or not failed.any() or len(failed) < FEWEST_SPECIMENS:
@@ -45,6 +55,26 @@ def fit_staircase(amplitudes: ArrayLike, runout: ArrayLike) -> StaircaseFit:
             f"run-outs; there are {failed.sum()} and {np.sum(~failed)}. Check that the run-outs "
             "are marked."
         )
+    if not np.ptp(amplitude):
+        raise FitError(
+            "Every specimen is at one level, which is no staircase. Step down after each failure."
+        )
+    return _probit(amplitude, failed) if method == "probit" else _dixon_mood(amplitude, failed)
+
+
+def _probit(amplitude: Floats, failed: Flags) -> StaircaseFit:
+    strength = fit_strength(amplitude, failed)
+    return StaircaseFit(
+        method="probit",
+        valid=strength.valid,
+        parameters=strength.parameters,
+        covariance=None,
+        warnings=strength.warnings,
+        outcomes=strength.outcomes,
+    )
+
+
+def _dixon_mood(amplitude: Floats, failed: Flags) -> StaircaseFit:
     step, stairs = _stairs(amplitude)
     if amplitude[failed].mean() < amplitude[~failed].mean():
         raise FitError(
@@ -72,23 +102,19 @@ def fit_staircase(amplitudes: ArrayLike, runout: ArrayLike) -> StaircaseFit:
         step=step,
         counted="failures" if by_failures else "run-outs",
         sums=sums,
+        outcomes=Outcomes(amplitude / mean, failed),
     )
 
 
 def _stairs(amplitude: Floats) -> tuple[float, Floats]:
     """The step, and each specimen's number of steps above the lowest."""
     gaps = np.diff(levels := np.unique(amplitude))
-    if not len(gaps):
-        raise FitError(
-            "Every specimen is at one level, which is no staircase. Step down after each failure."
-        )
     step = float(np.ptp(levels) / np.sum(gaps > 2 * UNEVEN * gaps.max()))
     stairs = (amplitude - levels[0]) / step
     if np.abs(stairs - stairs.round()).max() > UNEVEN:
         raise FitError(
             f"The steps are uneven ({', '.join(f'{each:.4g}' for each in levels[:8])}), and this "
-            "method needs equal ones. Leave out the first, searching tests, or use `fit sn "
-            "--method random-limit`."
+            "method needs equal ones. Leave out the first, searching tests, or use --method probit."
         )
     return step, stairs.round()
 

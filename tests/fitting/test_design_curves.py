@@ -5,7 +5,7 @@ from scipy import integrate, optimize, stats
 from fitting import FitError, fit_life_curve, fit_sn, fit_staircase, fit_strain_life
 from fitting.diagnostics import compare_series
 from fitting.random_limit import LifeDistribution
-from fitting.sn import SN_FITS, recommend_sn
+from fitting.sn import fit_forms, recommend_sn
 from fitting.strain_curves import implied_cyclic
 from tests.helpers import SAE_1137, SN_26, codes, columns, shown
 from validation import coverage
@@ -49,7 +49,7 @@ def test_design_lives_with_runouts_cover_about_90_times_in_100(kind, monkeypatch
 @pytest.fixture(scope="module")
 def laminate(reference):
     amplitude, cycles, runout = columns(reference / "stress-life" / "laminate_panel.csv")
-    return {name: fit_sn(amplitude, cycles / 1000, runout=runout, method=name) for name in SN_FITS}
+    return fit_forms(amplitude, cycles / 1000, runout)[0]
 
 
 def test_the_random_limit_of_the_laminate(laminate):
@@ -93,7 +93,7 @@ def test_a_knee_is_recovered_and_not_invented():
     assert [fit.values[n] for n in ("sn_B", "sn_B2", "knee_cycles")] == pytest.approx(
         [-1 / 5, -1 / 12, 1e6], rel=0.1
     )
-    fits = {name: fit_sn(amplitude, noise * straight, method=name) for name in SN_FITS}
+    fits = fit_forms(amplitude, noise * straight)[0]
     assert not fits["knee"].valid
     assert recommend_sn(fits).method == "basquin"
 

@@ -22,7 +22,7 @@ from tests.helpers import SAE_1137
 
 RANDOM = np.random.default_rng(1)
 # Each specimen has its own fatigue limit near 200 MPa, so that every S-N form is determined.
-AMPLITUDES = np.repeat([400.0, 340, 290, 250, 225, 210], 8)
+AMPLITUDES = np.repeat([400.0, 340, 290, 250, 225, 200], 8)
 EXCESS = np.maximum(AMPLITUDES - RANDOM.lognormal(np.log(200), 0.04, 48), 1)
 CYCLES = np.minimum(1e9 * EXCESS**-2.0 * RANDOM.lognormal(0, 0.2, 48), 1e7)
 RUNOUT = CYCLES == 1e7
