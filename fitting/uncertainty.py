@@ -6,6 +6,7 @@ Nothing here is random.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,8 @@ class Uncertainty:
             for name in ("covariance", "leaning", "shift")
             if stored[name]
         }
-        return cls(**{**stored, **arrays})
+        kind = LotsUncertainty if "lots" in stored else cls
+        return kind(**{**stored, **arrays})
 
     @classmethod
     def of(cls, fit: Regression, constants: Callable[[Floats], Values]) -> "Uncertainty":
@@ -100,11 +102,7 @@ class Uncertainty:
 
         It is the non-central t tolerance bound: exact for a line without run-outs.
         """
-        if self.scatter < SMALLEST_SCATTER:
-            raise FitError(
-                "These points have no scatter, as if read off a curve, so they give no "
-                "reliability. Fit test results."
-            )
+        self._require_scatter()
         median, variance = log_life(values), self.variance_of(log_life, values)
         lean = 0.0
         if self.leaning is not None:
@@ -121,12 +119,78 @@ class Uncertainty:
         life = float(median - lean * self.leaned_on - margin)
         return Bound(median, self.scatter, whole_error, life)
 
+    def _require_scatter(self) -> None:
+        if self.scatter < SMALLEST_SCATTER:
+            raise FitError(
+                "These points have no scatter, as if read off a curve, so they give no "
+                "reliability. Fit test results."
+            )
+
     def _change(self, function: Callable[[Values], float], values: Values, step: Floats) -> float:
         def moved(share: float) -> float:
             steps = zip(self.names, step, strict=True)
             return function({**values, **{name: values[name] + share * s for name, s in steps}})
 
         return (moved(STEP) - moved(-STEP)) / (2 * STEP)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LotsUncertainty(Uncertainty):
+    """For a part from a lot that was not tested. The inherited fields are of scatter within lots.
+
+    `lots_variance` is that of the `lots`' own log10 lives. Scatter within lots adds to it
+    `within_share` of its square.
+    """
+
+    lots: int
+    lots_variance: float
+    within_share: float
+
+    def bound(
+        self,
+        log_life: Callable[[Values], float],
+        values: Values,
+        reliability: float,
+        confidence: float,
+    ) -> Bound:
+        """The bound from a generalised pivot: each variance is its sum of squares over a χ².
+
+        The normal error of the median is integrated exactly, and the two χ² on a fixed grid.
+        """
+        from scipy.optimize import brentq
+
+        self._require_scatter()
+        median = log_life(values)
+        share = self.variance_of(log_life, values) / self.scatter**2
+
+        def deviations(of_lots: Any, within: Any) -> tuple[Any, Any]:
+            """The scatter of parts from any lot, and the standard error of their median."""
+            between = np.maximum(of_lots - self.within_share * within, 0)
+            return np.sqrt(between + within), np.sqrt(between / self.lots + share * within)
+
+        lot_factors, lot_weights = _variance_factors(self.lots - 1, 201)
+        factors, weights = _variance_factors(self.freedom, 41)
+        scatters, errors = deviations(
+            self.lots_variance * lot_factors[:, None], self.scatter**2 * factors
+        )
+        needed = special.ndtri(reliability) * scatters
+
+        def excess(margin: float) -> float:
+            return lot_weights @ special.ndtr((margin - needed) / errors) @ weights - confidence
+
+        # Past 300 decades, any life is zero.
+        margin = brentq(excess, -1, 300, xtol=1e-7) if excess(300) > 0 else 300
+        margin -= 0.0 if self.shift is None else self._change(log_life, values, self.shift)
+        scatter, error = deviations(self.lots_variance, self.scatter**2)
+        return Bound(median, float(scatter), float(error), float(median - margin))
+
+
+@lru_cache
+def _variance_factors(freedom: float, count: int) -> tuple[Floats, Floats]:
+    """What a variance may be, over its estimate, and how probably: at even normal scores."""
+    scores = np.linspace(-6, 6, count)
+    weights = np.exp(-0.5 * scores**2)
+    return freedom / special.chdtri(freedom, special.ndtr(scores)), weights / weights.sum()
 
 
 def jacobian_of(

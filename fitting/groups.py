@@ -1,0 +1,312 @@
+"""Whether groups of specimens share a line, and whether a label explains their scatter."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fitting.arrays import SAME_LEVEL, Flags, Floats, Indices, failures, positive_columns
+from fitting.diagnostics import NEGLIGIBLE
+from fitting.group_lines import (
+    FTest,
+    ParallelLines,
+    extremes,
+    f_test,
+    fit_grouped,
+    fit_parallel,
+    has_slope,
+    numbered,
+)
+from fitting.messages import FitError
+from fitting.parameters import Parameter
+
+# Half of the 5 % that may warn: real scatter is never quite normal.
+FALSE_ALARMS = 0.025
+# A label must also pass if the scatter is this much wider at the lowest level than at the highest.
+WIDENING = 4.0
+MOST_KNOTS, MOST_RATIO_KNOTS = 20, 8
+
+
+@dataclass(frozen=True)
+class GroupLife:
+    """A group's parallel line, and its life over the geometric mean of the other groups' lives."""
+
+    name: str
+    intercept: float
+    life_ratio: Parameter
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Tests of one slope, of one level given that, and of both. None if the data allow no test.
+
+    The parallel lines are log10 cycles = intercept + `slope`·log10 amplitude.
+    """
+
+    common_slope: FTest | None
+    common_level: FTest | None
+    common_line: FTest | None
+    slope: float
+    lives: tuple[GroupLife, ...]
+    left_out: tuple[LeftOut, ...]
+
+
+def compare_groups(
+    amplitudes: ArrayLike, cycles: ArrayLike, runout: ArrayLike | None, groups: Sequence[str]
+) -> Comparison:
+    """Compare one log-log line, parallel lines and separate lines, each with one scatter.
+
+    A group whose failures are at one level has no slope to test, and takes the common one.
+
+    >>> found = compare_groups([2, 1, 2, 1], [10, 90, 30, 270], None, ["A", "A", "B", "B"])
+    >>> round(found.lives[1].life_ratio.value, 6)
+    3.0
+    """
+    amplitude, life = positive_columns(amplitude=amplitudes, cycles=cycles)
+    failed = failures(runout, len(life))
+    names, group = numbered(groups)
+    if len(group) != len(life):
+        raise FitError(f"Name the group of each of the {len(life)} specimens.")
+    has_failure = np.bincount(group, failed) > 0
+    if has_failure.sum() < 2:
+        raise FitError("A comparison needs failures in two groups or more.")
+    kept = has_failure[group]
+    x, y, failed = np.log10(amplitude[kept]), np.log10(life[kept]), failed[kept]
+    group = _renumbered(group[kept])
+    is_sloped = has_slope(x, failed, group)[group]
+    if not is_sloped.any():
+        raise FitError("A comparison needs a group with failures at two levels, for the slope.")
+    ones, lines = np.ones_like(x), fit_parallel(x, y, failed, group)
+    one = fit_grouped(y, failed, np.zeros_like(group), [ones], x[:, None])
+    separate = fit_grouped(
+        y - lines.slope * x, failed, group, [ones, x * is_sloped], np.empty((len(x), 0))
+    )
+    compared = [name for name, has in zip(names, has_failure, strict=True) if has]
+    return Comparison(
+        common_slope=f_test(lines.fit, separate),
+        common_level=f_test(one, lines.fit),
+        common_line=f_test(one, separate),
+        slope=lines.slope,
+        lives=tuple(map(GroupLife, compared, lines.intercepts.tolist(), _life_ratios(lines))),
+        left_out=tuple(
+            LeftOut(names[each], "Every specimen is a run-out, so its life is not known.")
+            for each in np.flatnonzero(~has_failure)
+        ),
+    )
+
+
+def _life_ratios(lines: ParallelLines) -> Iterator[Parameter]:
+    others, freedom = len(lines.x) - 1, lines.fit.freedom
+
+    def of_others(values: Floats) -> Floats:
+        return (values.sum() - values) / others
+
+    shares = 1 / lines.weight + of_others(1 / lines.weight) / others
+    shares += (lines.x - of_others(lines.x)) ** 2 / lines.spread
+    variances = shares * (lines.fit.variance if freedom else np.nan)
+    for gap, variance in zip(
+        lines.intercepts - of_others(lines.intercepts), variances, strict=True
+    ):
+        yield Parameter.estimated(gap, variance, freedom).times(np.log(10)).exp()
+
+
+def _renumbered(group: Indices) -> Indices:
+    return np.unique(group, return_inverse=True)[1]
+
+
+@dataclass(frozen=True)
+class LabelEffect:
+    """A label whose values have different lives. `p` allows for the number of labels tried.
+
+    `life_ratio` is the longest life over the shortest, among the `levels` that were compared.
+    """
+
+    name: str
+    p: float
+    levels: int
+    life_ratio: float
+
+
+class _Labelled(NamedTuple):
+    """Specimens with the number of their label's value. `x` rises with the loading's severity."""
+
+    x: Floats
+    y: Floats
+    failed: Flags
+    group: Indices
+    curve: Floats
+
+    def only(self, which: Flags) -> "_Labelled":
+        x, y, failed, group, curve = self
+        return _Labelled(x[which], y[which], failed[which], _renumbered(group[which]), curve[which])
+
+
+def explaining_labels(
+    amplitudes: ArrayLike,
+    cycles: ArrayLike,
+    runout: ArrayLike | None,
+    labels: Mapping[str, Sequence[str | None]],
+    means: ArrayLike | None = None,
+) -> list[LabelEffect]:
+    """The labels that explain some of the scatter, strongest first. Usually there is none.
+
+    The curve may take any shape, and so may the effect of the `means`, so that a label gains
+    nothing by following the loading. A blank is a value like any other. A value needs two failures.
+    """
+    varying = {name: values for name, values in labels.items() if 1 < len({*values}) < len(values)}
+    if not varying:
+        return []
+    amplitude, life = positive_columns(amplitude=amplitudes, cycles=cycles)
+    failed, y = failures(runout, len(life)), np.log10(life)
+    # Labels that split the specimens alike are one test.
+    splits: dict[bytes, list[str]] = {}
+    for name, values in varying.items():
+        if len(values) != len(life):
+            raise FitError(f"Give {name} for each of the {len(life)} specimens.")
+        group = numbered([each or None for each in values])[1]
+        if np.sum(np.bincount(group, failed) >= 2) >= 2:
+            splits.setdefault(group.tobytes(), []).append(name)
+    if not splits:
+        return []
+    x, curve = _any_curve(amplitude, means, y, failed)
+    effects = []
+    for split, names in splits.items():
+        group = np.frombuffer(split, dtype=np.int64)
+        tests = _Labelled(x, y, failed, group, curve).only(np.bincount(group, failed)[group] >= 2)
+        try:
+            found = _effect(tests, FALSE_ALARMS / len(splits))
+        except FitError:
+            continue
+        if found:
+            p, levels = found[0] * len(splits), int(tests.group.max()) + 1
+            effects += [LabelEffect(name, p, levels, found[1]) for name in names]
+    return sorted(effects, key=lambda each: (each.p, -each.life_ratio))
+
+
+def _any_curve(
+    amplitude: Floats, means: ArrayLike | None, y: Floats, failed: Flags
+) -> tuple[Floats, Floats]:
+    """Each test's severity, and columns that can follow any smooth curve of life against it."""
+    x, by_ratio = np.log10(amplitude), np.empty((len(y), 0))
+    if means is not None:
+        # The angle in a Haigh diagram orders all ratios. Unknown means come after them all.
+        angle = np.nan_to_num(np.arctan2(np.asarray(means, dtype=float), amplitude), nan=3.0)
+        by_ratio = _broken_line(angle, failed, 0.03, MOST_RATIO_KNOTS)[:, 1:]
+    if by_ratio.size:
+        plane = np.column_stack([np.ones_like(x), x, by_ratio])
+        _, slope, *shifts = np.linalg.lstsq(plane[failed], y[failed])[0]
+        x = x + by_ratio @ shifts / min(slope, -1.0)
+    by_level = _broken_line(x, failed, np.log10(SAME_LEVEL), MOST_KNOTS)
+    return x, np.column_stack([by_level, x, by_ratio, by_ratio * x[:, None]])
+
+
+def _broken_line(x: Floats, failed: Flags, apart: float, most: int) -> Floats:
+    """Columns for a line that bends at every level, or, without replicates, at every third."""
+    tested = np.sort(x[failed])
+    knots = tested[np.unique((tested - tested[0]) // apart, return_index=True)[1]]
+    if len(knots) > min(max(len(tested) / 2, 3), most):
+        places = np.linspace(0, len(knots) - 1, np.clip(len(tested) // 3, 3, most))
+        knots = knots[places.round().astype(int)]
+    return np.column_stack([np.interp(x, knots, each) for each in np.eye(len(knots))])
+
+
+def _effect(tests: _Labelled, level: float) -> tuple[float, float] | None:
+    """A label's p-value, if it is under `level`, and its longest life over its shortest."""
+    broken = tests.only(tests.failed)
+    if _are_apart(broken.x, broken.group):
+        found = _rise_with_stress(broken)
+    else:
+        found = min(_difference(tests, level, has_slopes) for has_slopes in (False, True))
+    return found if found[0] < level and not _restates_life(broken) else None
+
+
+def _difference(tests: _Labelled, level: float, has_slopes: bool) -> tuple[float, float]:
+    """The test of own levels, or own levels and slopes, doubled since both are tried.
+
+    Its p-value is the greatest of several. Failures alone are not misled by a remark on run-outs,
+    nor all specimens by tests stopped at different lives. Likewise for even and widening scatter.
+    """
+    broken, p = tests.only(tests.failed), 0.0
+    for some in (broken,) if tests.failed.all() else (broken, tests):
+        for widening in (WIDENING, 1.0):
+            x, y, failed, group, curve = some
+            scale = _narrowness(x, broken.x, widening)
+            own = [scale, scale * x * has_slope(x, failed, group)[group]] if has_slopes else [scale]
+            scaled = curve * scale[:, None]
+            without = fit_grouped(scale * y, failed, group, [], scaled)
+            fit = fit_grouped(scale * y, failed, group, own, scaled)
+            test = f_test(without, fit) if without.scatter > NEGLIGIBLE else None
+            p = max(p, 2 * test.p if test else 1.0)
+            if p >= level:
+                return 1.0, 1.0
+    return p, _life_ratio(tests, has_slopes)
+
+
+def _narrowness(x: Floats, tested: Floats, widening: float) -> Floats:
+    """One over the scatter, if it widens by this factor from the highest level to the lowest."""
+    return widening ** np.interp(x, (tested.min(), tested.max()), (0, 1))
+
+
+def _life_ratio(tests: _Labelled, has_slopes: bool) -> float:
+    """The longest life over the shortest, from what one curve through all groups leaves.
+
+    With own slopes, it is the greater of the ratios at the groups' lowest and highest levels.
+    """
+    x, y, failed, group, curve = tests
+    ones = np.ones_like(x)
+    if not has_slopes:
+        fit = fit_grouped(y, failed, group, [ones], curve)
+        return float(10 ** np.ptp((y - fit.residuals - curve @ fit.coefficients)[failed]))
+    gaps = fit_grouped(y, failed, group, [], curve).residuals
+    own = [ones, x * has_slope(x, failed, group)[group]]
+    gaps = gaps - fit_grouped(gaps, failed, group, own, curve[:, :0]).residuals
+    ends = (x == end[group] for end in extremes(x[failed], group[failed]))
+    return float(10 ** max(np.ptp(gaps[end]) for end in ends))
+
+
+def _are_apart(values: Floats, group: Indices) -> bool:
+    """Whether no two groups' ranges overlap."""
+    low, high = extremes(values, group)
+    order = np.argsort(low)
+    return bool((low[order][1:] > high[order][:-1]).all())
+
+
+def _rise_with_stress(broken: _Labelled) -> tuple[float, float]:
+    """For groups tested at different levels: does life rise from one group to the next higher?
+
+    Any other step between them could be a bend in one curve.
+    """
+    x, y, failed, group, _ = broken
+    if not has_slope(x, failed, group).any():
+        return 1.0, 1.0
+    lines = fit_parallel(x, y, failed, group)
+    order, near = np.argsort(lines.x), np.log10(SAME_LEVEL)
+    edges = [np.abs(x - end[group]) < near for end in extremes(x, group)]
+    counts = [np.bincount(group, edge)[order] for edge in edges]
+    bottom, top = (np.bincount(group, y * e)[order] / n for e, n in zip(edges, counts, strict=True))
+    errors = np.sqrt(lines.fit.variance * (1 / counts[0][1:] + 1 / counts[1][:-1]))
+    p = special.stdtr(lines.fit.freedom, -np.max((bottom[1:] - top[:-1]) / errors))
+    # Four times, since the scatter at an edge may be wider than the rest.
+    return float(4 * len(errors) * p), float(10 ** np.ptp(lines.intercepts))
+
+
+def _restates_life(broken: _Labelled) -> bool:
+    """Whether the label follows from the life, as a test's duration or its regime does."""
+    x, y, failed, group, _ = broken
+    if not has_slope(x, failed, group).any():
+        return True
+    # Among specimens of one duration, the life hardly changes with the level.
+    if fit_parallel(x, y, failed, group).slope > 0.5 * min(np.polyfit(x, y, 1)[0], 0):
+        return True
+    # Real batches may share no life either, but then each was tested over most of the levels.
+    low, high = extremes(x, group)
+    return _are_apart(y, group) and bool(np.min(high - low) < 0.7 * np.ptp(x))
