@@ -10,7 +10,10 @@ from fitting.messages import Notice
 from fitting.shown import Shown
 from fitting.strain_curves import (
     CONSTANTS,
+    CURVE_CONSTANTS,
     CYCLIC_CONSTANTS,
+    GAMMA,
+    BareCurve,
     StrainCurves,
     curve_faults,
     implied_cyclic,
@@ -56,9 +59,9 @@ def check_consistency(**constants: float | None) -> Consistency:
     ... ).verdict
     'consistent'
     """
-    if unknown := sorted(set(constants) - {*CONSTANTS, "scatter"}):
+    if unknown := sorted(set(constants) - {*CURVE_CONSTANTS, GAMMA, "scatter"}):
         raise TypeError(f"Unknown constant {unknown[0]!r}: use {', '.join(CONSTANTS)}.")
-    values = {name: value for name in CONSTANTS if (value := constants.get(name)) is not None}
+    values = {name: value for name in CURVE_CONSTANTS if (value := constants.get(name)) is not None}
     if faults := curve_faults(values):
         advice = Notice("invalid", "These constants make no curve. Check them against the source.")
         return Consistency("invalid", findings=(*faults, advice))
@@ -66,6 +69,11 @@ def check_consistency(**constants: float | None) -> Consistency:
     missing = [name for name in CONSTANTS if name not in values]
     if set(missing) - set(CYCLIC_CONSTANTS):
         message = f"Without {', '.join(missing)} there is nothing to check, and no strain life."
+        if BareCurve.of(values):
+            message = (
+                "This curve has no stresses, so there is nothing to check. It gives lives under "
+                "strains only."
+            )
         return Consistency("incomplete", findings=(Notice("incomplete", message, missing[0]),))
 
     implied = implied_cyclic(values)

@@ -6,39 +6,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.arrays import Floats, failures, positive_columns, require_failures
-from fitting.diagnostics import Diagnostics, diagnose
+from fitting.diagnostics import diagnose
 from fitting.messages import FitError, Notice
-from fitting.parameters import Covariance, Fit, Parameter
+from fitting.parameters import Covariance, Parameter
 from fitting.power_sum import solve_power_sum
-from fitting.regression import likeliest_scatter, regress
+from fitting.regression import likeliest_scatter, regress, scatter_of
+from fitting.strain_curves import CYCLIC_CONSTANTS
+from fitting.strain_fits import StrainFit, span_of
+from fitting.strain_life import fit_strain_life
+from fitting.strain_settings import PLASTIC_CUTOFF
 from fitting.uncertainty import Uncertainty, Values, derivatives
 
 FEWEST_FAILURES, MOST_STEPS = 6, 200
 # An exponent that ends this near zero has run away: the curve has become a flat limit.
 FLATTEST = -1e-3
+# Turns elastic strains into stresses where E is not known. No result depends on it.
+ANY_MODULUS = 1e5
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeCurveFit(Fit):
+class LifeCurveFit(StrainFit):
     """A strain-life curve that was fitted without stresses.
 
     εa = elastic_coefficient·(2N)^b + εf′(2N)^c. With E, that coefficient gives σf′.
     """
 
     E: float | None
-    diagnostics: Diagnostics
-    uncertainty: Uncertainty | None
 
     @property
     def constants(self) -> dict[str, float]:
         self.require_valid()
         if self.E is None:
-            raise FitError("Without E the curve gives no σf′, and no life. Give the modulus, E.")
+            return self.values
         return {"E": self.E} | {n: v for n, v in self.values.items() if n != "elastic_coefficient"}
-
-    def strain_at_life(self, reversals: Floats) -> Floats:
-        v = self.values
-        return v["elastic_coefficient"] * reversals ** v["b"] + v["eps_f"] * reversals ** v["c"]
 
 
 def fit_life_curve(
@@ -99,7 +99,8 @@ def fit_life_curve(
     def constants(fitted: Floats) -> Values:
         x = theta.copy()
         x[free] = fitted
-        return {"sigma_f": (E or 1) * np.exp(x[0]), "b": x[1], "eps_f": np.exp(x[2]), "c": x[3]}
+        first = {"sigma_f": E * np.exp(x[0])} if E else {"elastic_coefficient": np.exp(x[0])}
+        return first | {"b": x[1], "eps_f": np.exp(x[2]), "c": x[3]}
 
     message = (
         "With no stresses this is the life curve alone: there is no cyclic curve and no "
@@ -127,5 +128,64 @@ def fit_life_curve(
         warnings=(*notices, *diagnostics.notices()) if valid else (undetermined, *notices),
         E=E,
         diagnostics=diagnostics,
-        uncertainty=Uncertainty.of(fit, constants) if valid and E else None,
+        uncertainty=Uncertainty.of(fit, constants) if valid else None,
+        tested_strains=span_of(strain[failed]),
+    )
+
+
+def fit_measured_lines(
+    strains: ArrayLike,
+    plastic_strains: ArrayLike,
+    reversals: ArrayLike,
+    *,
+    E: float | None = None,
+    runout: ArrayLike | None = None,
+    plastic_cutoff: float = PLASTIC_CUTOFF,
+) -> LifeCurveFit:
+    """Fit the elastic and the plastic line to total and measured plastic strain amplitudes.
+
+    It is the `separate` fit, with the elastic strain standing for the stress.
+    """
+    elastic = np.subtract(strains, plastic_strains, dtype=float)
+    if not (elastic > 0).all():
+        raise FitError(
+            f"The plastic strain of specimen {np.argmin(elastic > 0) + 1} is not below its total "
+            "strain. Check that both are amplitudes, and their units."
+        )
+    modulus = E or ANY_MODULUS
+    fit = fit_strain_life(
+        strains,
+        modulus * elastic,
+        reversals,
+        E=modulus,
+        method="separate",
+        runout=runout,
+        plastic_cutoff=plastic_cutoff,
+    )
+    parameters = {n: each for n, each in fit.parameters.items() if n not in CYCLIC_CONSTANTS}
+    if strength := parameters.get("sigma_f") if E else parameters.pop("sigma_f", None):
+        parameters = {"elastic_coefficient": strength.times(1 / modulus)} | parameters
+    uncertainty = fit.uncertainty
+    if uncertainty and uncertainty.shift is not None:
+        # Of the life curve alone: its constants come first.
+        scale = np.array([1 if E else 1 / modulus, 1, 1, 1])
+        uncertainty = replace(
+            uncertainty,
+            names=("sigma_f" if E else "elastic_coefficient", "b", "eps_f", "c"),
+            covariance=uncertainty.covariance[:4, :4] * np.outer(scale, scale),
+            shift=uncertainty.shift[:4] * scale,
+        )
+        parameters["scatter"] = scatter_of(uncertainty.scatter, uncertainty.freedom)
+    names = ("ln_elastic_coefficient", "b", "ln_eps_f", "c")
+    return LifeCurveFit(
+        method=fit.method,
+        valid=fit.valid,
+        parameters=parameters,
+        covariance=fit.covariance and Covariance(names, fit.covariance.matrix[:4, :4]),
+        warnings=tuple(each for each in fit.warnings if each not in fit.consistency.findings),
+        E=E,
+        diagnostics=fit.diagnostics,
+        uncertainty=uncertainty,
+        tested_strains=fit.tested_strains,
+        left_out=fit.left_out,
     )

@@ -1,19 +1,24 @@
 """The cyclic stress-strain curve and the strain-life curve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.arrays import Floats
+from fitting.arrays import SAME_LEVEL, Flags, Floats
 from fitting.messages import Notice
 from fitting.power_sum import solve_power_sum
 
 LIFE_CONSTANTS = ("sigma_f", "b", "eps_f", "c")
 CYCLIC_CONSTANTS = ("K_prime", "n_prime")
 CONSTANTS = ("E", *LIFE_CONSTANTS, *CYCLIC_CONSTANTS)
-EXPONENTS = ("b", "c", "n_prime")
+# The forms of a life curve that is known without stresses.
+COEFFICIENT_CONSTANTS = ("elastic_coefficient", "b", "eps_f", "c")
+LINE_CONSTANTS = ("strain_A", "strain_B")
+CURVE_CONSTANTS = (*CONSTANTS, "elastic_coefficient", *LINE_CONSTANTS)
+GAMMA = "mean_stress_gamma"
+EXPONENTS = ("b", "c", "n_prime", "strain_B")
 # No fatigue test has a larger amplitude.
 LARGEST_STRAIN = 0.2
 # Outside these, the curves cannot be computed.
@@ -74,6 +79,47 @@ class StrainCurves:
             return float(np.power(self.eps_f * self.E / self.sigma_f, 1 / (self.b - self.c)))
 
 
+@dataclass(frozen=True)
+class BareCurve:
+    """Strain amplitude against life, with no stresses: εa is the sum of one or two `terms`.
+
+    Each is a coefficient and an exponent of the reversals.
+    """
+
+    terms: tuple[tuple[float, float], ...]
+
+    @classmethod
+    def of(cls, values: Mapping[str, float]) -> "BareCurve | None":
+        """The life curve of named constants, in any of its forms. None if they make none."""
+        if "sigma_f" in values and "E" in values:
+            values = {**values, "elastic_coefficient": values["sigma_f"] / values["E"]}
+        if all(name in values for name in COEFFICIENT_CONSTANTS):
+            elastic, b, plastic, c = (values[name] for name in COEFFICIENT_CONSTANTS)
+            terms = [(elastic, b), (plastic, c)]
+        elif all(name in values for name in LINE_CONSTANTS):
+            exponent = values["strain_B"]
+            terms = [(values["strain_A"] * 2.0 ** min(-exponent, 100), exponent)]
+        else:
+            return None
+        return cls(tuple(terms)) if all(power < 0 < size for size, power in terms) else None
+
+    def strain_at_life(self, reversals: ArrayLike) -> Floats:
+        lives = np.asarray(reversals, dtype=float)
+        return np.sum([size * lives**power for size, power in self.terms], axis=0)
+
+    def log_reversals_at_strain(self, strain_amplitude: ArrayLike) -> Floats:
+        first, *second = ((np.log(size), power) for size, power in self.terms)
+        if second:
+            return solve_power_sum(np.log(strain_amplitude), first, *second)
+        return (np.log(strain_amplitude) - first[0]) / first[1]
+
+
+def is_within(strain_amplitude: ArrayLike, tested: Sequence[float]) -> Flags:
+    """Whether each lies between the lowest and highest tested strain, or at one of those levels."""
+    strain = np.asarray(strain_amplitude, dtype=float)
+    return (SAME_LEVEL * strain >= tested[0]) & (strain <= SAME_LEVEL * tested[1])
+
+
 def implied_cyclic(values: Mapping[str, float]) -> dict[str, float]:
     """K′ and n′ as the strain-life constants fix them: n′ = b/c and K′ = σf′/εf′^n′.
 
@@ -87,8 +133,8 @@ def implied_cyclic(values: Mapping[str, float]) -> dict[str, float]:
 def curve_faults(values: Mapping[str, float]) -> list[Notice]:
     """Why the constants that are present make no curve. A curve has c < b < 0, the rest above 0."""
     faults = []
-    for name in (name for name in CONSTANTS if name in values):
-        value, negative = values[name], name in ("b", "c")
+    for name in (name for name in CURVE_CONSTANTS if name in values):
+        value, negative = values[name], name in ("b", "c", "strain_B")
         largest = LARGEST_EXPONENT if name in EXPONENTS else REPRESENTABLE[1]
         if not (np.isfinite(value) and (value < 0 if negative else value > 0)):
             sign = "negative" if negative else "positive"

@@ -13,7 +13,8 @@ from fitting.line import fit_line
 from fitting.messages import Notice
 from fitting.parameters import Covariance, Parameter
 from fitting.regression import likeliest_scatter
-from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS
+from fitting.strain_curves import CYCLIC_CONSTANTS, GAMMA, LIFE_CONSTANTS, StrainCurves
+from fitting.strain_rules import FITTED_RULES, StableLoops
 
 # Coefficients are fitted as logarithms: that keeps them positive and the problem well scaled.
 COEFFICIENTS = ("sigma_f", "eps_f", "K_prime")
@@ -23,6 +24,8 @@ LARGEST_CONDITION = 1e7
 COEFFICIENT_BOUND, EXPONENT_BOUND = 40.0, 10.0
 
 MOST_ROUNDS = 50
+# Where the search for Walker's exponent starts.
+USUAL_GAMMA = 0.6
 
 MORE_DATA = "Test more specimens, over a wider range of strain."
 
@@ -31,7 +34,10 @@ Point = Mapping[str, float]
 
 @dataclass(frozen=True)
 class StrainTests:
-    """Stable amplitudes and lives of strain-controlled tests, and the settings of their fit."""
+    """Stable amplitudes and lives of strain-controlled tests, and the settings of their fit.
+
+    Walker's `rule` is fitted with its γ, unless that is given as `gamma`.
+    """
 
     strain: Floats
     stress: Floats
@@ -40,6 +46,23 @@ class StrainTests:
     E: float
     plastic_cutoff: float
     residuals: str
+    mean: Floats
+    rule: str = "none"
+    gamma: float | None = None
+
+    @property
+    def life_names(self) -> tuple[str, ...]:
+        """The constants of the life curve that are to be fitted."""
+        is_gamma_free = self.rule == "walker" and self.gamma is None
+        return (*LIFE_CONSTANTS, GAMMA) if is_gamma_free else LIFE_CONSTANTS
+
+    def gamma_at(self, point: Point) -> float:
+        return point.get(GAMMA, 1.0) if self.gamma is None else self.gamma
+
+    def log_lives(self, values: Point) -> Floats:
+        """ln(reversals) of each specimen by these constants, with its measured stresses."""
+        loops = StableLoops(self.strain, self.stress, self.mean, self.gamma_at(values))
+        return FITTED_RULES[self.rule](StrainCurves.of({"E": self.E, **values}), loops)
 
     @property
     def plastic(self) -> Floats:
@@ -50,7 +73,7 @@ class StrainTests:
         return (self.plastic >= self.plastic_cutoff) & (self.plastic > 0)
 
     def only(self, keep: Flags) -> "StrainTests":
-        columns = ("strain", "stress", "reversals", "failed")
+        columns = ("strain", "stress", "reversals", "failed", "mean")
         return replace(self, **{name: getattr(self, name)[keep] for name in columns})
 
 
@@ -80,10 +103,17 @@ class FittedConstants:
 
 
 def log_strain_by_life(point: Point, tests: StrainTests) -> Floats:
-    """ln εa on the strain-life curve at each specimen's life."""
-    log_life = np.log(tests.reversals)
-    elastic = point["sigma_f"] - np.log(tests.E) + point["b"] * log_life
-    return np.logaddexp(elastic, point["eps_f"] + point["c"] * log_life)
+    """ln εa on the strain-life curve at each specimen's life: each rule, read the other way."""
+    log_life, log_strength, log_factor = np.log(tests.reversals), point["sigma_f"], 0.0
+    peak = tests.stress + tests.mean
+    if tests.rule == "morrow":
+        log_strength = np.log(np.maximum(np.exp(log_strength) - tests.mean, 1e-9))
+    elif tests.rule == "swt":
+        log_factor = log_strength + point["b"] * log_life - np.log(peak)
+    elif tests.rule == "walker":
+        log_life += np.log(tests.stress / peak) * (1 - tests.gamma_at(point)) / point["b"]
+    elastic = log_strength - np.log(tests.E) + point["b"] * log_life
+    return np.logaddexp(elastic, point["eps_f"] + point["c"] * log_life) + log_factor
 
 
 def log_strain_by_stress(point: Point, tests: StrainTests) -> Floats:
@@ -113,7 +143,8 @@ def two_curve(tests: StrainTests, start: Point | None = None) -> FittedConstants
     def cyclic(point: Point) -> Floats:
         return observed - log_strain_by_stress(point, tests)
 
-    return _likeliest(life, tests.failed, starts) + _minimise(cyclic, CYCLIC_CONSTANTS, starts)
+    of_life = _likeliest(life, LIFE_CONSTANTS, tests.failed, starts)
+    return of_life + _minimise(cyclic, CYCLIC_CONSTANTS, starts)
 
 
 def simultaneous(tests: StrainTests, start: Point | None = None) -> FittedConstants:
@@ -127,16 +158,18 @@ def simultaneous(tests: StrainTests, start: Point | None = None) -> FittedConsta
         return np.log(observed) - fitted
 
     is_exact = np.append(tests.failed, np.ones_like(tests.failed))
-    free = _likeliest(both, is_exact, [start] if start else _starts(tests))
-    tied, (_, _, log_eps_f, c) = _tied(free.point), free.point.values()
+    names = tests.life_names
+    starts = [start] if start else [{**each, GAMMA: USUAL_GAMMA} for each in _starts(tests)]
+    free = _likeliest(both, names, is_exact, starts)
+    tied, log_eps_f, c = _tied(free.point), free.point["eps_f"], free.point["c"]
     slope_gradient = np.array([0, 1, 0, -tied["n_prime"]]) / c
     gradients = {
         "K_prime": np.array([1, 0, -tied["n_prime"], 0]) - log_eps_f * slope_gradient,
         "n_prime": slope_gradient,
     }
-    freedom = is_exact.sum() - len(LIFE_CONSTANTS)
+    freedom, covariance = is_exact.sum() - len(names), free.covariance.matrix[:4, :4]
     derived = {
-        name: Parameter.estimated(tied[name], gradient @ free.covariance.matrix @ gradient, freedom)
+        name: Parameter.estimated(tied[name], gradient @ covariance @ gradient, freedom)
         for name, gradient in gradients.items()
     }
     return replace(free, fitted=free.fitted | derived)
@@ -195,13 +228,16 @@ def _starts(tests: StrainTests) -> list[Point]:
 
 
 def _likeliest(
-    residuals: Callable[[Point], Floats], is_exact: Flags, starts: Sequence[Point]
+    residuals: Callable[[Point], Floats],
+    names: Sequence[str],
+    is_exact: Flags,
+    starts: Sequence[Point],
 ) -> FittedConstants:
     """The life constants by maximum likelihood, where the other residuals are only lower bounds.
 
     For a fixed scatter that is least squares, with each bound's deviance as its square.
     """
-    estimate = _minimise(lambda point: residuals(point)[is_exact], LIFE_CONSTANTS, starts)
+    estimate = _minimise(lambda point: residuals(point)[is_exact], names, starts)
     scatter = 0.0
     for _ in range(0 if is_exact.all() else MOST_ROUNDS):
         last, scatter = scatter, likeliest_scatter(residuals(estimate.point), is_exact)[0]
@@ -214,7 +250,7 @@ def _likeliest(
             return np.where(is_exact, rows, of_bounds)
 
         bounds = int(np.sum(~is_exact))
-        estimate = _minimise(deviances, LIFE_CONSTANTS, [estimate.point], uninformative=bounds)
+        estimate = _minimise(deviances, names, [estimate.point], uninformative=bounds)
     return estimate
 
 

@@ -11,12 +11,12 @@ from fitting.arrays import Floats, failures, positive_columns, require_failures
 from fitting.consistency import Consistency, check_consistency
 from fitting.diagnostics import Diagnostics, diagnose
 from fitting.messages import FitError, Notice
-from fitting.parameters import Fit, Recommendation
+from fitting.parameters import Parameter, Recommendation
 from fitting.regression import likeliest_scatter, regress
 from fitting.strain_curves import (
     CONSTANTS,
+    GAMMA,
     LARGEST_STRAIN,
-    LIFE_CONSTANTS,
     StrainCurves,
     curve_faults,
 )
@@ -31,6 +31,8 @@ from fitting.strain_estimators import (
     log_strain_by_stress,
     with_tied,
 )
+from fitting.strain_fits import StrainFit, span_of
+from fitting.strain_rules import FITTED_RULES, TENSILE_RULES
 from fitting.strain_settings import PLASTIC_CUTOFF, RESIDUALS
 from fitting.uncertainty import Uncertainty, Values, derivatives, jacobian_of
 
@@ -61,25 +63,22 @@ class StrainResiduals:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StrainLifeFit(Fit):
+class StrainLifeFit(StrainFit):
     """Fitted strain-life and cyclic curves, with their consistency and how well they predict.
 
-    `leave_one_out` is the RMS error in log10 life, each failure predicted from the others.
-    `left_out` holds the indices of specimens that some part of the fit did not use.
+    `life_error` is the failures' RMS error in log10 life. `leave_one_out` is the same, with each
+    predicted from the others.
     """
 
     E: float
     consistency: Consistency
     residuals: StrainResiduals | None
+    life_error: float | None
     leave_one_out: float | None
     transition_reversals: float | None
-    left_out: tuple[int, ...]
-    diagnostics: Diagnostics | None
-    uncertainty: Uncertainty | None
 
     @property
     def constants(self) -> dict[str, float]:
-        """What a life needs of the fit. Refused if it is not valid."""
         self.require_valid()
         scatter = {"scatter": self.uncertainty.scatter} if self.uncertainty else {}
         return {"E": self.E, **self.values, **scatter}
@@ -99,12 +98,18 @@ def fit_strain_life(
     runout: ArrayLike | None = None,
     plastic_cutoff: float = PLASTIC_CUTOFF,
     residuals: str = "log",
-    progress: Callable[[list[int]], Iterable[int]] = iter,
+    means: ArrayLike | None = None,
+    mean_stress: str = "none",
+    gamma: float | None = None,
+    progress: Callable[[list[int]], Iterable[int]] | None = iter,
 ) -> StrainLifeFit:
     """Fit the strain-life and cyclic curves to strain amplitudes, stress amplitudes and reversals.
 
     `plastic_cutoff` belongs to the separate fit, and `residuals` to the simultaneous one.
-    Run-outs are lower bounds on life. `progress` wraps the leave-one-out loop, as tqdm would.
+    So does `mean_stress`, a rule (morrow, swt or walker) that takes the measured `means` out of
+    the constants. Walker's `gamma` is fitted unless it is given.
+    Run-outs are lower bounds on life. `progress` wraps the leave-one-out loop, as tqdm would,
+    and None skips it.
     Check `valid` on the result: its `curves` are refused if the data do not determine them.
     """
     if method not in ESTIMATORS:
@@ -117,37 +122,46 @@ def fit_strain_life(
         strain_amplitude=strains, stress_amplitude=stresses, reversals=reversals
     )
     failed = failures(runout, len(life))
-    tests = StrainTests(strain, stress, life, failed, E, plastic_cutoff, residuals)
+    mean = _checked_means(means, stress, method, mean_stress, gamma)
+    tests = StrainTests(
+        strain, stress, life, failed, E, plastic_cutoff, residuals, mean, mean_stress, gamma
+    )
     require_failures(strain, tests.failed, FEWEST_FAILURES, "strain")
     _require_sound_units(tests)
 
     estimate = ESTIMATORS[method](tests, None)
-    values, faults = _values(estimate, E), _faults(estimate, E)
+    values, faults = _values(estimate, E), _faults(estimate, tests)
     used = tests.above_cutoff | (method != "separate")
     warnings = [*faults, *_left_out_warnings(tests, method)]
     consistency, error, transition = Consistency("invalid"), None, None
-    uncertainty = diagnostics = None
+    uncertainty = diagnostics = life_error = None
     if not faults:
         uncertainty, diagnostics = assess(method, estimate, tests)
         warnings += diagnostics.notices()
+        life_error = float(np.sqrt(np.mean(diagnostics.residuals[failed] ** 2)))
         consistency = check_consistency(**values)
         transition = StrainCurves.of(values).transition_reversals
-        error, unpredicted = _leave_one_out(method, tests, estimate, progress)
-        warnings += [*consistency.findings, *unpredicted]
+        warnings += consistency.findings
+        if progress:
+            error, unpredicted = _leave_one_out(method, tests, estimate, progress)
+            warnings += unpredicted
     return StrainLifeFit(
         method=method,
         valid=not faults,
-        parameters=estimate.parameters,
+        parameters=estimate.parameters | ({} if gamma is None else {GAMMA: Parameter(gamma)}),
         covariance=estimate.covariance if not faults else None,
         warnings=tuple(warnings),
         E=float(E),
         consistency=consistency,
         residuals=_residuals(estimate, tests),
+        life_error=life_error,
         leave_one_out=error,
         transition_reversals=transition,
         diagnostics=diagnostics,
         uncertainty=uncertainty,
         left_out=tuple(np.flatnonzero(~used).tolist()),
+        tested_strains=span_of(strain[failed]),
+        mean_stress_rule=None if mean_stress == "none" else mean_stress,
     )
 
 
@@ -177,6 +191,28 @@ def recommend_strain_life(fits: Mapping[str, StrainLifeFit]) -> Recommendation:
     )
 
 
+def _checked_means(
+    means: ArrayLike | None, stress: Floats, method: str, rule: str, gamma: float | None
+) -> Floats:
+    if rule not in FITTED_RULES:
+        raise FitError(f"Unknown mean-stress rule {rule!r}: use {', '.join(FITTED_RULES)}.")
+    if gamma is not None and not (rule == "walker" and 0 <= gamma <= 1):
+        raise FitError(f"γ is {gamma:g}, but it goes with Walker's rule, and is from 0 to 1.")
+    if rule == "none":
+        return np.zeros_like(stress)
+    if method != "simultaneous":
+        raise FitError(f"Only the simultaneous fit takes a mean-stress rule, and not {method}.")
+    mean = np.asarray(np.nan if means is None else means, dtype=float)
+    if mean.shape != stress.shape or not np.isfinite(mean).all():
+        raise FitError("A mean-stress rule needs each specimen's measured mean stress.")
+    if rule in TENSILE_RULES and (mean + stress).min() <= 0:
+        raise FitError(
+            f"Specimen {np.argmin(mean + stress) + 1} never reaches tension, so by {rule} it "
+            "cannot fail. Leave it out, or use Morrow's rule."
+        )
+    return mean
+
+
 def _require_sound_units(tests: StrainTests) -> None:
     if not tests.E >= SMALLEST_MODULUS:
         raise FitError(
@@ -201,13 +237,26 @@ def _values(estimate: FittedConstants, modulus: float) -> dict[str, float]:
     return {"E": modulus} | {name: each.value for name, each in estimate.parameters.items()}
 
 
-def _faults(estimate: FittedConstants, modulus: float) -> list[Notice]:
+def _faults(estimate: FittedConstants, tests: StrainTests) -> list[Notice]:
     """Why a fit is not valid: its signs first, since they say the most."""
-    if signs := curve_faults(_values(estimate, modulus)):
+    values = _values(estimate, tests.E)
+    if signs := curve_faults(values):
         advice = "These curves do not describe the data: do not use this fit."
         return [Notice(f.code, f"In this fit {f.message} {advice}", f.property) for f in signs]
+    if GAMMA in estimate.fitted:
+        low, high = interval = estimate.fitted[GAMMA].interval or (-np.inf, np.inf)
+        if low < 0 or high > 1:
+            span = ", {:.2g} to {:.2g},".format(*interval) if np.isfinite(low) else ""
+            message = (
+                f"The data do not determine Walker's γ: its 95 % interval{span} is not within 0 "
+                "to 1. Give --gamma, or use another rule, or test at larger mean stresses."
+            )
+            return [Notice("undetermined", message, GAMMA)]
     if estimate.faults:
         return list(estimate.faults)
+    if not _has_lives(values, tests):
+        message = "In this fit a mean stress reaches σf′, where Morrow's rule ends. Use another."
+        return [Notice("undetermined", message, "sigma_f")]
     return [
         Notice(
             "undetermined",
@@ -217,6 +266,11 @@ def _faults(estimate: FittedConstants, modulus: float) -> list[Notice]:
         for name in ("b", "c", "n_prime")
         if estimate.fitted[name].may_be_zero
     ]
+
+
+def _has_lives(values: Values, tests: StrainTests) -> bool:
+    is_curve = values.keys() >= set(CONSTANTS) and not curve_faults(values)
+    return is_curve and (tests.rule != "morrow" or tests.mean.max() < 0.999 * values["sigma_f"])
 
 
 def _left_out_warnings(tests: StrainTests, method: str) -> list[Notice]:
@@ -255,10 +309,10 @@ def _leave_one_out(
 ) -> tuple[float | None, list[Notice]]:
     errors, failed = [], np.flatnonzero(tests.failed).tolist()
     for index in progress(failed):
-        others = ESTIMATORS[method](tests.only(np.arange(len(tests.strain)) != index), whole.point)
-        values = _values(others, tests.E)
-        if len(values) == len(CONSTANTS) and not curve_faults(values):
-            predicted = StrainCurves.of(values).log_reversals_at_strain(tests.strain[index])
+        is_this = np.arange(len(tests.strain)) == index
+        values = _values(ESTIMATORS[method](tests.only(~is_this), whole.point), tests.E)
+        if _has_lives(values, tests):
+            (predicted,) = tests.only(is_this).log_lives(values)
             errors.append((predicted - np.log(tests.reversals[index])) / np.log(10))
     if len(errors) == len(failed):
         return float(np.sqrt(np.mean(np.square(errors)))), []
@@ -285,7 +339,7 @@ def _f_test(tied: StrainLifeFit, free: StrainLifeFit) -> float:
 def assess(
     method: str, estimate: FittedConstants, tests: StrainTests
 ) -> tuple[Uncertainty | None, Diagnostics]:
-    names = LIFE_CONSTANTS if method == "simultaneous" else tuple(estimate.point)
+    names = tests.life_names if method == "simultaneous" else tuple(estimate.point)
     theta = np.array([estimate.point[name] for name in names])
     failed, count = tests.failed, len(tests.failed)
 
@@ -296,16 +350,17 @@ def assess(
     def fitted(x: Floats) -> Floats:
         """log10 of each specimen's reversals, and then of its stress."""
         curves = StrainCurves.of({"E": tests.E, **constants(x)})
-        lives = curves.log_reversals_at_strain(tests.strain) / np.log(10)
+        lives = tests.log_lives(constants(x)) / np.log(10)
         return np.append(lives, np.log10(curves.stress_at_strain(tests.strain)))
 
     slopes = derivatives(fitted, theta)
     residuals = np.log10(np.append(tests.reversals, tests.stress)) - fitted(theta)
-    of_life = slopes[:count, [names.index(name) for name in LIFE_CONSTANTS]]
+    of_life = slopes[:count, [names.index(name) for name in tests.life_names]]
     diagnostics = diagnose(residuals[:count], of_life, np.log(tests.strain), failed)
     is_exact, weight = np.append(failed, np.ones_like(failed)), FIRST_WEIGHT
     too_few = (
-        failed.sum() <= len(LIFE_CONSTANTS) or np.linalg.cond(slopes[is_exact]) > LARGEST_CONDITION
+        failed.sum() <= len(tests.life_names)
+        or np.linalg.cond(slopes[is_exact]) > LARGEST_CONDITION
     )
     if too_few or np.abs(residuals[:count]).max() < 1e-6:
         return None, diagnostics

@@ -40,7 +40,7 @@ def design_level(
 
 def coverage_notices(method: str, failed: Sequence[bool] | Any) -> Iterator[Notice]:
     count, runouts = len(failed), len(failed) - sum(failed)
-    is_line = method in ("basquin", "log-linear")
+    is_line = method in ("basquin", "log-linear", "line")
     if not (is_line or method == "simultaneous"):
         why = f"is approximate for a {method} fit, and its true value has not been measured"
     elif (runouts or not is_line) and (

@@ -91,7 +91,6 @@ def test_a_series_with_no_stresses(cli, reference):
     fit = cli.json("fit strain-life --plot a.png", file)["fits"]["life-curve"]
     assert (fit["valid"], codes(fit["warnings"])[:2]) == (True, ["no-stresses", "elastic-slope"])
     assert "sigma_f" not in fit["parameters"]
-    assert "--E" in cli.error("fit strain-life --save --material inconel", file)
     cli("fit strain-life --save --material inconel --E 200GPa", file)
     life = cli.json(f"life strain --material inconel --strain-amplitude 1% {R90C90}")
     p = {name: each["value"] for name, each in fit["parameters"].items()}

@@ -122,6 +122,7 @@ def test_a_fit_of_a_stored_series_pickles(tmp_path):
     assert numbers_of(copy.deepcopy(fit)) == numbers_of(fit)
 
 
-def test_a_life_curve_without_a_modulus_asks_for_it_by_its_python_name():
-    with pytest.raises(fitting.FitError, match=r"Give the modulus, E\.$"):
-        _ = fitting.fit_life_curve(STRAINS, REVERSALS).constants
+def test_a_life_curve_without_a_modulus_has_its_elastic_coefficient():
+    bare = fitting.fit_life_curve(STRAINS, REVERSALS).constants
+    whole = fitting.fit_life_curve(STRAINS, REVERSALS, E=200e3).constants
+    assert 200e3 * bare["elastic_coefficient"] == pytest.approx(whole["sigma_f"])

@@ -12,7 +12,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, REVERSALS, RUNOUTS, STAR, STRAIN, finish
 from fitting.consistency import CHECKED_REVERSALS
 from fitting.life_methods import LIFE_METHODS, six_log_reversals
-from fitting.strain_curves import StrainCurves, implied_cyclic
+from fitting.strain_curves import BareCurve, StrainCurves, implied_cyclic
 
 DASHES = ("-", "--", "-.", ":", (0, (6, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -86,6 +86,24 @@ class StrainPlots:
         for (method, about), life, dashes in zip(LIFE_METHODS.items(), lives, DASHES, strict=True):
             axes.plot(life, 100 * strain, linestyle=dashes, label=f"{method} {about.title}")
         finish(axes, f"The six lives: {self.name}", REVERSALS, STRAIN, "xy")
+
+
+def bare_curve(
+    name: str,
+    curve: BareCurve,
+    reversals: tuple[float, float],
+    axes: Axes,
+    mark: tuple[float, float] | None = None,
+) -> None:
+    """A curve with no stresses, over the `reversals` that it holds for, and on to the `mark`."""
+    lives = np.geomspace(*reversals, 200)
+    axes.plot(lives, 100 * curve.strain_at_life(lives), linewidth=2, label="median")
+    if mark:
+        if not reversals[0] <= mark[0] <= reversals[1]:
+            lives = np.geomspace(np.clip(mark[0], *reversals), mark[0], 50)
+            axes.plot(lives, 100 * curve.strain_at_life(lives), "C0:", label="extrapolated")
+        axes.plot(mark[0], 100 * mark[1], **STAR, label="this life")
+    finish(axes, f"Strain-life curve: {name}", REVERSALS, STRAIN, "xy")
 
 
 def finish_cyclic(axes: Axes, title: str, display: Display) -> None:
