@@ -125,7 +125,7 @@ def fit_life_curve(
         valid=bool(valid),
         parameters=({"sigma_f": elastic.exp().times(E)} if E else {}) | parameters,
         covariance=Covariance(names, fit.covariance) if valid else None,
-        warnings=(*notices, *diagnostics.notices()) if valid else (undetermined, *notices),
+        warnings=(*notices, *diagnostics.notices()) if valid else (undetermined,),
         E=E,
         diagnostics=diagnostics,
         uncertainty=Uncertainty.of(fit, constants) if valid else None,
