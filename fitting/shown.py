@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_ROWS, MOST_WARNINGS, LONGEST_CELL = 20, 10, 60
+# The first letters of Failed, Warning and Assumed, with the gravest first.
+ORDER = "FWA"
 # The fields of a part that belong in the headline of the whole.
 HEADLINES = {
     "life": ("cycles", "repeats", "seconds"),
@@ -75,7 +77,7 @@ class Shown:
                 places.setdefault(line, []).append(place)
         lines = [
             f"{line} ({', '.join(at[:3])}{', …' if len(at) > 3 else ''})" if at else line
-            for line, at in sorted(places.items(), key=lambda each: each[0].startswith("Warning"))
+            for line, at in sorted(places.items(), key=lambda each: ORDER.index(each[0][0]))
         ]
         more = len(lines) - MOST_WARNINGS
         return lines if more < 2 else [*lines[:MOST_WARNINGS], f"And {more:,} more warnings."]
@@ -98,6 +100,8 @@ def _complaints(part: Any) -> Iterator[str]:
         yield f"Failed: {error}"
     for notice in (*getattr(part, "warnings", ()), *getattr(part, "findings", ())):
         yield f"Warning [{notice.code}]: {notice.message}"
+    for notice in getattr(part, "assumptions", ()):
+        yield f"Assumed [{notice.code}]: {notice.message}"
 
 
 def _cell(value: object) -> str:

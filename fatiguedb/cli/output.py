@@ -13,7 +13,7 @@ from fatiguedb.core.progress import announce
 from fatiguedb.core.results import Result
 from fatiguedb.report.document import Document
 from fatiguedb.report.files import PLOT_SUFFIXES, REPORT_SUFFIXES, write_file
-from fatiguedb.report.showing import DISPLAYS
+from fatiguedb.report.showing import DISPLAYS, document_of
 from fatiguedb.spec.option import Topic, option, options, output
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Output:
 
         @cache
         def document() -> Document:
-            return look_up(view or result._view)(result, DISPLAYS[self.units])
+            return (look_up(view) if view else document_of)(result, DISPLAYS[self.units])
 
         if self.plot:
             announce("Drawing")

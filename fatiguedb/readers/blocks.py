@@ -7,6 +7,7 @@ from statistics import fmean
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import FileLike
+from fatiguedb.core.service import has_tilt_of
 from fatiguedb.core.units import QUANTITIES, is_whole
 from fatiguedb.readers.cycle_sizes import Column, amplitudes_and_means
 from fatiguedb.readers.grids import Grid, Row
@@ -109,16 +110,23 @@ class TableOfBlocks(InputTable):
 
 
 def read_blocks(
-    file: FileLike, options: ReadOptions, quantity: str | None, usual: str | None = None
+    file: FileLike,
+    options: ReadOptions,
+    quantity: str | None,
+    usual: str | None = None,
+    stress_ratio: float | None = None,
 ) -> BlockTable:
-    """`quantity` is what the user says the columns are. `usual` is for any that do not say."""
+    """`quantity` is what the user says the columns are. `usual` is for any that do not say.
+
+    The `stress_ratio` is the user's, for every block.
+    """
     table = TableOfBlocks(file, BLOCKS, options)
     if any(map(_is_called_average, table.rows)):
         table.corrections.append("a row that is called average may be a block")
     _forget_block_numbers(table)
     table.drop_continued_rows()
     found = _settle_quantity(table, quantity, usual)
-    sizes = amplitudes_and_means(table, found or "stress")
+    sizes = _sizes(table, found or "stress", stress_ratio)
     if sizes is None:
         raise table.missing("an amplitude, a range or a maximum", "amplitude")
     name = next((name for name in COUNTS if name in table), None)
@@ -137,7 +145,9 @@ def read_blocks(
                 "remove the row."
             )
     table.warn_of_unused_units()
-    if not has_means:
+    if stress_ratio is not None:
+        _require_ratio(table, stress_ratio, amplitudes, means)
+    elif not has_means:
         warn_of_stated_ratio(table, None, has_option=False)
     repeats = _warn_of_repeats(table)
     ignored = {table.title(place) for place in (*table.dismissed, *repeats)}
@@ -162,6 +172,28 @@ def read_blocks(
     return BlockTable(
         [a or 0 for a in amplitudes], [m or 0 for m in means], given, name == "share", found, table
     )
+
+
+def _sizes(table: InputTable, quantity: str, ratio: float | None) -> tuple[Column, Column] | None:
+    """The user's ratio gives the means only if no column does. Else it is checked against them."""
+    sizes = (f"{quantity}_amplitude", f"{quantity}_range")
+    has_means = any(f"{level}_{quantity}" in table for level in ("mean", "min")) or (
+        f"max_{quantity}" in table and any(name in table for name in sizes)
+    )
+    return amplitudes_and_means(table, quantity, None if has_means else ratio)
+
+
+def _require_ratio(table: InputTable, ratio: float, amplitudes: Column, means: Column) -> None:
+    fix = "Leave out --stress-ratio, or correct the file."
+    for row, amplitude, mean in zip(table.rows, amplitudes, means, strict=True):
+        if amplitude and not has_tilt_of(ratio, amplitude, mean or 0):
+            raise FatigueError(
+                f"{table.name}, row {row.number}: the block is not at R = {ratio:g}. {fix}"
+            )
+    known = len(table.notices)
+    warn_of_stated_ratio(table, ratio, has_option=True)
+    if table.notices[known:]:
+        raise FatigueError(f"{table.name} states another ratio than R = {ratio:g}. {fix}")
 
 
 def _forget_block_numbers(table: InputTable) -> None:

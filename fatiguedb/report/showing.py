@@ -1,5 +1,7 @@
 """A result as a document, a figure or a report."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,8 +10,9 @@ from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.lookup import look_up
 from fatiguedb.core.results import Result
 from fatiguedb.report.display import Display
-from fatiguedb.report.document import Document
+from fatiguedb.report.document import Document, Warnings
 from fatiguedb.report.files import REPORT_SUFFIXES, require_writable, write_file
+from fitting.messages import Notice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +26,18 @@ def document_of(result: Result, display: Display) -> Document:
             f"{type(result).__name__} is only a table: use its to_frame(). The results of "
             "fatiguedb.count, matrix, fit and the lives have plots and reports."
         )
-    return look_up(result._view)(result, display)
+    document = look_up(result._view)(result, display)
+    if hasattr(result, "choices"):
+        document = look_up("report.views.choices:with_choices")(document, result, display)
+    return with_assumptions(document, getattr(result, "assumptions", ()))
+
+
+def with_assumptions(document: Document, assumptions: Sequence[Notice]) -> Document:
+    """They follow the first warnings."""
+    blocks = [*document.blocks]
+    places = (place for place, block in enumerate(blocks, 1) if isinstance(block, Warnings))
+    blocks.insert(next(places, len(blocks)), Warnings(assumptions, "Assumed"))
+    return replace(document, blocks=blocks) if assumptions else document
 
 
 def figure_of(result: Result, units: str) -> "Figure":

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 from fatiguedb.core.records import FileLike
+from fatiguedb.core.service import Service
+from fatiguedb.core.units import optional_quantity
 from fatiguedb.spec.loadings import ONE_LIFE, Loads, NodeOptions, Spectrum, StrainLoads, StressLoads
 from fatiguedb.spec.materials import SET_ID
 from fatiguedb.spec.methods import (
@@ -47,6 +49,25 @@ LOADING = option(None, "The loading, in place of the options that describe one."
 
 
 @options(Topic.MATERIAL)
+class ServiceOptions:
+    """With the loading's stress ratio, these choose among a material's sets."""
+
+    temperature: Quantity | None = option(None,
+        "The part's temperature, which chooses its sets: °C, or as 750F.",
+        unit="temperature", headers="temp, service temperature", common=True)
+    environment: str | None = option(None, "Choose the sets tested in this, as seawater. Else air.",
+        metavar="NAME")
+    tested_kt: float | None = option(None,
+        "Choose the set of specimens with this Kt. Else the unnotched one.", "Kt of the tests",
+        metavar="KT")
+
+    @property
+    def parsed(self) -> Service:
+        temperature = optional_quantity(self.temperature, "temperature", "--temperature")
+        return Service(temperature, (self.environment or "").strip() or None, self.tested_kt)
+
+
+@options(Topic.MATERIAL)
 class LifeOptions:
     """What every kind of life takes. Each kind says what its `loads` and `settings` are."""
 
@@ -58,6 +79,7 @@ class LifeOptions:
         headers="materials, material name, material key, material id, property set")
     values: Mapping[str, Quantity] = option({}, "Supply or override a property, as uts=600.",
         "Supply or override properties", public="set", common=True)
+    service: ServiceOptions = ServiceOptions()
     loading: Any = LOADING
     loads: Any
     settings: Any

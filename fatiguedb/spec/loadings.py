@@ -56,6 +56,12 @@ class Cycle:
         headers="maximum, max stress, maximum stress, max load, maximum load", common=True)
     min: Quantity | None = option(None, "The cycle's minimum.", "Minimum", unit="loading",
         headers="minimum, min stress, minimum stress, min load, minimum load", common=True)
+    range: Quantity | None = option(None, "From the minimum to the maximum: twice the amplitude.",
+        unit="loading", headers="stress range, load range, delta sigma, delta s")
+    stress_ratio: Quantity | None = option(None,
+        "The minimum over the maximum: with one size of a cycle, or for blocks without means.",
+        "Stress ratio, R", unit="number", metavar="R", common=True,
+        headers="ratio, r, r ratio, load ratio, strain ratio")
     # Options only of some lives.
     strain_amplitude: Quantity | None = None
     shear_amplitude: Quantity | None = None

@@ -10,6 +10,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.results import to_plain
+from fatiguedb.core.service import has_tilt_of, mean_at_ratio
 from fatiguedb.core.units import (
     LARGEST_BARE_STRAIN,
     LOADS,
@@ -35,6 +36,7 @@ def loading_of(loads: Loads, usual: str | None) -> Loading:
     """The loading that the options describe. `usual` is the quantity of bare numbers."""
     ways = {
         "--amplitude": loads.amplitude,
+        "--range": loads.range,
         "--strain-amplitude": loads.strain_amplitude,
         "--max with --min": loads.min if loads.max is None else loads.max,
         "--blocks": loads.blocks,
@@ -43,6 +45,8 @@ def loading_of(loads: Loads, usual: str | None) -> Loading:
     given = [way for way, value in ways.items() if value is not None]
     if not given and (loads.shear_amplitude or loads.shear_mean):
         return loading_of(replace(loads, amplitude="0"), usual)
+    if given == ["--amplitude", "--range"]:
+        raise FatigueError("Give --amplitude or --range, not both.")
     if given[1:]:
         raise FatigueError(f"Give one loading, not {' and '.join(given)}.")
     if not given:
@@ -60,15 +64,20 @@ def _refuse_strays(loads: Loads, way: str) -> None:
     names = [*SHEAR] if is_file else ["duration", "scale", "peak", *options_of(ReadOptions)]
     if way != "--history":
         names += ["gate", "residue", "counting", "column", *options_of(Cut)]
-    if not way.endswith("amplitude"):
+    if not way.endswith(("amplitude", "range")):
         names.append("mean")
+    if way == "--history" and loads.stress_ratio is not None:
+        raise FatigueError(
+            "A ratio goes with one cycle or with blocks: a history has its own means. Leave out "
+            "--stress-ratio."
+        )
     refuse_stated(loads, names, f"does not go with {way}")
 
 
 def _from_file(loads: Loads, usual: str | None) -> Loading:
     duration = optional_quantity(loads.duration, "time", "--duration")
     if loads.blocks is not None:
-        return load_blocks(loads.blocks, loads.channel, usual, duration)
+        return load_blocks(loads.blocks, loads.channel, usual, duration, _ratio(loads))
     counting = {"residue": loads.residue, "counting": loads.counting}
     return load_history(loads.history or "", loads.channel, usual, loads.gate, duration, **counting)
 
@@ -82,31 +91,71 @@ def _one_cycle(loads: Loads, usual: str) -> ConstantAmplitude:
     if loads.strain_amplitude is not None:
         strain = parse_quantity(loads.strain_amplitude, "strain", "--strain-amplitude")
         return _about_mean(loads, strain, "strain", shear)
-    if loads.amplitude is not None:
-        quantity = _quantity(usual, {"--amplitude": loads.amplitude})
-        return _about_mean(
-            loads, parse_quantity(loads.amplitude, quantity, "--amplitude"), quantity, shear
+    for option, size, amplitudes in (
+        ("--amplitude", loads.amplitude, 1),
+        ("--range", loads.range, 2),
+    ):
+        if size is not None:
+            quantity = _quantity(usual, {option: size})
+            amplitude = parse_quantity(size, quantity, option) / amplitudes
+            return _about_mean(loads, amplitude, quantity, shear)
+    return _between_ends(loads, usual, shear)
+
+
+def _between_ends(loads: Loads, usual: str, shear: dict[str, Any]) -> ConstantAmplitude:
+    ends = {n: text for n, text in (("--max", loads.max), ("--min", loads.min)) if text is not None}
+    quantity, ratio = _quantity(usual, ends), _ratio(loads)
+    levels = [parse_quantity(text, quantity, option) for option, text in ends.items()]
+    if levels[1:]:
+        cycle = ConstantAmplitude.between(*levels, quantity=quantity, **shear)
+        return _at_ratio(cycle, ratio, "--max and --min")
+    if ratio is None:
+        raise FatigueError("Give --max and --min together, or one of them with --stress-ratio.")
+    (level,), (option,) = levels, ends
+    high, low = (level, ratio * level) if option == "--max" else (ratio and level / ratio, level)
+    if not high > low or (option == "--min" and not ratio):
+        raise FatigueError(
+            f"No cycle has {option} {ends[option]} and R = {ratio:g}: R is above 1 only if the "
+            "whole cycle is in compression. Give --max and --min."
         )
-    if loads.max is None or loads.min is None:
-        raise FatigueError("Give --max and --min together.")
-    ends = {"--max": loads.max, "--min": loads.min}
-    quantity = _quantity(usual, ends)
-    high, low = (parse_quantity(text, quantity, option) for option, text in ends.items())
     return ConstantAmplitude.between(high, low, quantity=quantity, **shear)
+
+
+def _ratio(loads: Loads) -> float | None:
+    ratio = optional_quantity(loads.stress_ratio, "number", "--stress-ratio")
+    if ratio == 1:
+        raise FatigueError(
+            f"The ratio is {str(loads.stress_ratio)!r}, which is a steady load. Fully reversed is "
+            "--stress-ratio -1."
+        )
+    return ratio
+
+
+def _at_ratio(cycle: ConstantAmplitude, ratio: float | None, stated: str) -> ConstantAmplitude:
+    if ratio is not None and not has_tilt_of(ratio, cycle.amplitude, cycle.mean):
+        raise FatigueError(
+            f"R = {ratio:g} contradicts {stated}. Correct them, or leave out --stress-ratio."
+        )
+    return cycle
 
 
 def _about_mean(
     loads: Loads, amplitude: float, quantity: str, shear: dict[str, Any]
 ) -> ConstantAmplitude:
-    mean = loads.mean or "0"
+    mean, ratio = loads.mean or "0", _ratio(loads)
+    if ratio is not None and loads.mean is None:
+        return ConstantAmplitude(
+            amplitude, mean_at_ratio(amplitude, ratio), quantity=quantity, **shear
+        )
     if quantity == "strain" and _quantity("stress", {"--mean": mean}) == "stress":
+        refuse_stated(loads, ["stress_ratio"], "does not go with a strain about a mean stress")
         stress = parse_quantity(mean, "stress", "--mean")
         if 0 < abs(stress) < 1:
             raise FatigueError(f"--mean: {mean} could be a stress or a strain. Add MPa or %.")
         return ConstantAmplitude(amplitude, quantity=quantity, stable_mean_stress=stress or None)
-    return ConstantAmplitude(
-        amplitude, parse_quantity(mean, quantity, "--mean"), quantity=quantity, **shear
-    )
+    level = parse_quantity(mean, quantity, "--mean")
+    cycle = ConstantAmplitude(amplitude, level, quantity=quantity, **shear)
+    return _at_ratio(cycle, ratio, "the size and the --mean")
 
 
 def usual_for_stress(constants: object, settings: object) -> str:
@@ -257,11 +306,17 @@ def parse_gate(text: str | None, signal: Signal) -> float:
 
 
 def load_blocks(
-    file: FileLike, channel: Channel, usual: str | None, duration: float | None = None
+    file: FileLike,
+    channel: Channel,
+    usual: str | None,
+    duration: float | None = None,
+    stress_ratio: float | None = None,
 ) -> Blocks:
     is_restated = bool(_scaled_to(channel) or channel.peak)
     stated, assumed = (None, None) if is_restated else (channel.quantity, usual)
-    read = read_blocks(file, channel.reading, stated, assumed if assumed in LOADS else None)
+    read = read_blocks(
+        file, channel.reading, stated, assumed if assumed in LOADS else None, stress_ratio
+    )
     quantity = _scaled_to(channel) or channel.quantity or read.quantity or usual
     amplitudes, means = np.array(read.amplitudes), np.array(read.means)
     units = [
@@ -276,6 +331,12 @@ def load_blocks(
     notices = [
         each for each in read.table.notices if not (is_restated and each.code == "unit-assumed")
     ]
+    table = read.table
+    origin = _origin(
+        table.file, channel, table.readings, tuple(notices), factor * file_unit, table.corrections
+    )
+    if stress_ratio is not None:
+        origin.request["stress_ratio"] = stress_ratio
     return Blocks(
         abs(factor) * amplitudes,
         read.counts,
@@ -283,15 +344,16 @@ def load_blocks(
         quantity=quantity,
         shares=read.shares,
         duration=duration,
-        origin=_origin(
-            read.table.file,
-            channel,
-            read.table.readings,
-            tuple(notices),
-            factor * file_unit,
-            read.table.corrections,
-        ),
+        origin=origin,
     )
+
+
+def reread_blocks(
+    file: FileLike, request: Mapping[str, Any], usual: str | None, duration: float | None = None
+) -> Blocks:
+    """By the `request` of an origin."""
+    channel = restored(Channel, {n: each for n, each in request.items() if n != "stress_ratio"})
+    return load_blocks(file, channel, usual, duration, request.get("stress_ratio"))
 
 
 def _origin(
@@ -326,8 +388,8 @@ def reread_as_stress(loading: Loading, factor: float) -> Loading:
     if (origin := loading.origin) is None:
         return as_stress(loading, factor)
     scale = f"{factor * origin.scale!r}MPa"
-    channel = restored(Channel, origin.request | {"quantity": None, "peak": None, "scale": scale})
+    request = origin.request | {"quantity": None, "peak": None, "scale": scale}
     if not isinstance(loading, History):
-        return load_blocks(origin.file, channel, "stress", loading.seconds)
-    read = load_history(origin.file, channel, "stress", residue=loading.residue)
+        return reread_blocks(origin.file, request, "stress", loading.seconds)
+    read = load_history(origin.file, restored(Channel, request), "stress", residue=loading.residue)
     return replace(read, gate=abs(factor) * loading.gate, duration=loading.duration)

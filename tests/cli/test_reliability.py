@@ -166,9 +166,10 @@ def test_points_read_off_a_curve_give_no_reliability(cli, write):
     assert "no scatter" in cli.error(f"fit sn {R90C90}", file)
 
 
-def test_a_saved_staircase_does_not_displace_a_line_in_silence(cli, write):
+def test_a_saved_staircase_gives_a_line_its_limit(cli, write):
     file = write("Sa (MPa),N\n300,4e5\n290,>1e7\n300,5e5\n290,9e5\n280,>1e7\n290,>1e7\n")
     cli("fit sn sn-example --save")
     cli("fit staircase --save --material sn-example", file)
-    warnings = codes(cli.json("life stress --material sn-example --amplitude 288")["warnings"])
-    assert {"other-set", "some-fail"} <= set(warnings)
+    life = cli.json("life stress --material sn-example --amplitude 288")
+    assert "some-fail" in codes(life["warnings"])
+    assert {"sn_A", "fatigue_limit"} <= {each["property"] for each in life["provenance"]}

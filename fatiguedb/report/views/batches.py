@@ -44,6 +44,7 @@ def batch_view(batch: Batch, display: Display) -> Document:
         *columns_read(batch.columns),
         Table(headers, rows, ">" + "<" * (len(asked) - 1)),
         Warnings([*batch.warnings, *_by_rows((e.row, n) for e in jobs for n in e.warnings)]),
+        Warnings([*_by_rows((e.row, n) for e in jobs for n in e.assumptions)], "Assumed"),
         Warnings([*_by_rows(failures)], "Failed"),
         Paragraph(counts, "strong"),
     ]

@@ -7,11 +7,13 @@ from fatiguedb.life.miner import Life
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import Block, Document, Heading, Paragraph, Table, Warnings
 from fatiguedb.report.views.catalogue import series_blocks, set_blocks
+from fatiguedb.report.views.choices import choice_blocks, gap_blocks
 from fatiguedb.report.views.common import counted, when
 from fatiguedb.report.views.curation import events_table
 from fatiguedb.report.views.lives import life_text, provenance_blocks
 from fatiguedb.workflows.curation.tracing import Impact, Rerun, Trace, TracedSet
 from fatiguedb.workflows.lives.constants import Provenance
+from fatiguedb.workflows.lives.selection import Choice
 from fitting.messages import Notice
 
 
@@ -22,6 +24,9 @@ def trace_view(trace: Trace, display: Display) -> Document:
         "Loading (SI)": _settings(result["loading"]),
         "Options": _settings(result["options"]),
     }
+    asked = result.get("service", {}).items()
+    if service := "; ".join(f"{name} {each}" for name, each in asked if each is not None):
+        facts["Conditions (SI)"] = service
     if file := trace.input:
         kept = "kept in the catalogue" if file.kept else "too large to keep"
         facts |= {"Input": f"{file.name}, {file.size:,} bytes, {kept}", "SHA-256": file.sha256}
@@ -30,8 +35,11 @@ def trace_view(trace: Trace, display: Display) -> Document:
         Table(("", ""), [*facts.items()], "<<"),
         Warnings(trace.warnings),
         Warnings([Notice(**each) for each in result["warnings"]], "Warned then"),
+        Warnings([Notice(**each) for each in result.get("assumptions", ())], "Assumed"),
+        *(gap_blocks(between) if (between := result.get("interpolation")) else ()),
         Heading("Properties used"),
         *provenance_blocks([Provenance(**each) for each in result["provenance"]], display),
+        *choice_blocks([Choice(**each) for each in result.get("choices", ())]),
         *(block for each in trace.sets for block in _traced(each, display)),
     ]
     subject = result["material"] or "entered constants"

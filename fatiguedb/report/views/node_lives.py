@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from fatiguedb.report import plots
 from fatiguedb.report.display import Display, lifetime
@@ -16,7 +17,8 @@ MOST_LISTED = 10
 
 def nodes_view(result: NodeLives, display: Display) -> Document:
     nodes, prediction = result.nodes, result.prediction
-    own = document_of(replace(prediction, warnings=(), provenance=result.provenance), display)
+    told: dict[str, Any] = {"warnings": (), "assumptions": (), "choices": ()}
+    own = document_of(replace(prediction, provenance=result.provenance, **told), display)
     unit, design = "cycles" if nodes.repeats is None else "repeats", prediction.design
     rows = [
         (

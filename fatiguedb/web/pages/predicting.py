@@ -23,6 +23,7 @@ from fatiguedb.web.pages.rendering import address, display_of, html, page_respon
 from fatiguedb.web.problems import Problem, problem_of
 from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
 from fatiguedb.workflows.curation.tracing import REREAD, Trace, rerun
+from fatiguedb.workflows.lives.selection import Choice
 from fatiguedb.workflows.materials import material_names
 from fitting.messages import Notice
 
@@ -115,8 +116,11 @@ def _drawn(catalogue: Catalogue, traced: Trace, display: Display) -> dict[str, A
     except FatigueError as error:
         notice = Notice("not-redrawn", f"This is the stored result, without plots. {error}")
         return _shown(trace_view(traced, display), notice)
-    warned = tuple(Notice(**each) for each in traced.prediction["warnings"])
-    prediction = replace(repeated.prediction, id=traced.id, warnings=warned)
+    said: dict[str, Any] = {
+        name: tuple(kind(**each) for each in traced.prediction.get(name, ()))
+        for name, kind in (("warnings", Notice), ("assumptions", Notice), ("choices", Choice))
+    }
+    prediction = replace(repeated.prediction, id=traced.id, **said)
     return _shown(
         document_of(prediction, display),
         *dict.fromkeys((*traced.warnings, *repeated.warnings)),

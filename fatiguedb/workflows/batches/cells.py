@@ -22,13 +22,11 @@ from fitting.growth_laws import GROWTH_LAWS
 
 Cells = Iterable[tuple[str, str]]
 
-AMPLITUDE_OF = {"range": "amplitude", "strain_range": "strain_amplitude"}
-
-
-CYCLE_NAMES = (*AMPLITUDE_OF, "ratio", "unit")
-
-
-SIZES = (*AMPLITUDE_OF, *AMPLITUDE_OF.values(), "mean", "max", "min", "peak", "loading")
+CYCLE_NAMES = ("strain_range", "unit")
+SIZES = (
+    *("range", "strain_range", "amplitude", "strain_amplitude"),
+    *("mean", "max", "min", "peak", "loading"),
+)
 OPTIONS = {name: options_of(kind.options, "batch") for name, kind in LIFE_KINDS.items()}
 DECLARED = [each for options in OPTIONS.values() for each in options.values()]
 NAMES = [*dict.fromkeys(each.public for each in DECLARED)]
@@ -54,9 +52,7 @@ SPELLINGS = {
     "kind": "life, type, analysis, approach, command, life kind, kind of life, life type",
     "loading": "load, loads, file, input, path, loading file, load file, file name",
     "options": "option, args, arguments, flags, settings, parameters",
-    "range": "stress range, load range, delta sigma, delta s",
     "strain_range": "delta eps",
-    "ratio": "r, r ratio, stress ratio, load ratio, strain ratio",
     "unit": "units",
 } | {
     each.public: ", ".join(filter(None, (each.headers, *each.also)))
@@ -239,28 +235,15 @@ def _named(written: str, value: str | None = None) -> tuple[str, str]:
 
 def as_life_options(cycle: dict[str, str]) -> dict[str, str]:
     """
-    >>> as_life_options({"range": "90ksi", "ratio": "0.1"})
-    {'amplitude': '45ksi', 'mean': '55ksi'}
-    >>> as_life_options({"max": "300", "ratio": "-0.5"})
-    {'max': '300', 'min': '-150'}
+    >>> as_life_options({"strain_range": "0.8", "unit": "%"})
+    {'strain_amplitude': '0.4%'}
     """
     given = _with_their_unit(dict(cycle))
-    for name, amplitude in AMPLITUDE_OF.items():
-        if name in given:
-            if amplitude in given:
-                raise FatigueError(f"Give {name} or {amplitude}, not both.")
-            given[amplitude] = _times(0.5, name, given.pop(name))
-    if "ratio" not in given:
-        return given
-    match = QUANTITY.fullmatch(text := given.pop("ratio"))
-    if not match or match[2] or (ratio := float(match[1])) == 1:
-        raise FatigueError(f"The ratio is {shortened(text)}: give the minimum over the maximum.")
-    sizes = [name for name in (*AMPLITUDE_OF.values(), "max", "min", "mean") if name in given]
-    if sizes == ["max"]:
-        return given | {"min": _times(ratio, "max", given["max"])}
-    if len(sizes) == 1 and (size := sizes[0]) in AMPLITUDE_OF.values():
-        return given | {"mean": _times((1 + ratio) / (1 - ratio), size, given[size])}
-    raise FatigueError("A ratio goes with one amplitude, range or max, and with no mean or min.")
+    if "strain_range" in given:
+        if "strain_amplitude" in given:
+            raise FatigueError("Give strain_range or strain_amplitude, not both.")
+        given["strain_amplitude"] = _times(0.5, "strain_range", given.pop("strain_range"))
+    return given
 
 
 def _with_their_unit(given: dict[str, str]) -> dict[str, str]:

@@ -34,6 +34,7 @@ from fatiguedb.workflows.batches.cells import FILES, OPTIONS
 from fatiguedb.workflows.lives.constants import MaterialLike
 from fatiguedb.workflows.lives.predict import applied_loading, material_of, usual_quantity
 from fatiguedb.workflows.lives.predictions import work_out
+from fatiguedb.workflows.lives.selection import Demand
 from fatiguedb.workflows.loadings import SharedFile
 from fitting.messages import FitError
 
@@ -128,7 +129,8 @@ def work(loaded: Loaded, job: Job) -> Outcome:
         return Outcome(job.mark, error=loaded.loading)
     try:
         life = job.request.options()
-        prediction = work_out(life.kind, job.material, loaded.loading, life.settings)
+        demand = Demand(life.service.parsed)
+        prediction = work_out(life.kind, job.material, loaded.loading, life.settings, demand)
         file = None if job.source else prediction.applied.input_file()
         return Outcome(job.mark, prediction.request, prediction.to_dict(), file)
     except Exception as error:

@@ -62,6 +62,7 @@ class JobResult:
     damage: float | None = None
     reused: bool = False
     warnings: tuple[Notice, ...] = ()
+    assumptions: tuple[Notice, ...] = ()
     error: str | None = None
 
     def answered(self, result: dict[str, Any], reused: bool) -> "JobResult":
@@ -71,6 +72,7 @@ class JobResult:
             life=Life(**result["life"]),
             reused=reused,
             warnings=(*self.warnings, *(Notice(**each) for each in result["warnings"])),
+            assumptions=tuple(Notice(**each) for each in result.get("assumptions", ())),
         )
 
     def flat(self) -> dict[str, Any]:
@@ -83,12 +85,17 @@ class JobResult:
             **vars(self.life or Life()),
             "infinite": self.infinite,
             "damage": self.damage,
-            "warnings": " ".join(f"[{each.code}] {each.message}" for each in self.warnings),
+            "warnings": _in_one_cell(self.warnings),
             "error": self.error,
+            "assumptions": _in_one_cell(self.assumptions),
         }
         taken = {"row", *own}
         labels = {f"job {h}" if h.lower() in taken else h: t for h, t in self.labels.items()}
         return {"row": self.row, **labels, **own}
+
+
+def _in_one_cell(notices: Sequence[Notice]) -> str:
+    return " ".join(f"[{each.code}] {each.message}" for each in notices)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,6 +25,7 @@ from fatiguedb.core.lineage import approved_rivals, built_on, foundations, relat
 from fatiguedb.core.progress import track
 from fatiguedb.core.records import RETIRED, Event, InputFile, PropertySet, Series, Source
 from fatiguedb.core.results import Result, to_plain
+from fatiguedb.core.service import is_limit
 from fatiguedb.core.version import VERSION
 from fatiguedb.life.miner import Life
 from fatiguedb.spec.lives import FindImpact, RerunPrediction, ShowPrediction, TracePrediction
@@ -73,7 +74,8 @@ class Trace(Result):
 
     def _facts(self) -> dict[str, Any]:
         then = (Notice(**each) for each in self.prediction["warnings"])
-        stored = SimpleNamespace(name="when it was stored", warnings=[*then])
+        assumed = [Notice(**each) for each in self.prediction.get("assumptions", ())]
+        stored = SimpleNamespace(name="when it was stored", warnings=[*then], assumptions=assumed)
         return super()._facts() | self.prediction["life"] | {"prediction": [stored]}
 
 
@@ -307,7 +309,8 @@ def _about_further(
 
 def _successors(old: PropertySet, sets: Sequence[PropertySet]) -> list[PropertySet]:
     """Its approved revision; or an approved set of the same conditions; or its newest draft."""
-    rivals, family = approved_rivals(old, sets), relatives(old, sets)
+    rivals = [each for each in approved_rivals(old, sets) if is_limit(each) == is_limit(old)]
+    family = relatives(old, sets)
     alike = [each for each in rivals if each.conditions == old.conditions]
     drafts = [each for each in family[family.index(old) + 1 :] if each.status == "draft"]
     others = [] if old.status == "approved" else alike or rivals

@@ -11,6 +11,9 @@ from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import KINDS, parse_properties, unit_of
 from fatiguedb.core.records import LIVE, PropertySet
 from fatiguedb.core.results import to_plain
+from fatiguedb.core.service import LIMIT_NAMES, are_rivals
+from fatiguedb.workflows.lives.conditions import about_conditions
+from fatiguedb.workflows.lives.selection import Demand, Selection, Weighted
 from fitting.messages import Notice
 
 
@@ -52,10 +55,13 @@ class Provenance:
 class Constants:
     """Hands out properties, and notes each one. All of a kind come from one set.
 
-    Without `takes_materials` the command has no --material, so no error advises it.
+    Without `takes_materials` the command has no --material, so no error advises it. A life gives
+    its `demand`, which chooses among the sets.
     """
 
-    def __init__(self, material: MaterialLike, takes_materials: bool = True) -> None:
+    def __init__(
+        self, material: MaterialLike, takes_materials: bool = True, demand: Demand | None = None
+    ) -> None:
         self.takes_materials = takes_materials
         self.fit: dict[str, Any] | None = None
         self.estimate: Any = material if getattr(material, "origin", "") == "estimated" else None
@@ -70,6 +76,8 @@ class Constants:
             raise TypeError(
                 "Give a material's key, catalogue.material(KEY), a fit, or a dict of properties."
             )
+        how = "with --material" if takes_materials else "in place of the material's key"
+        self.selection = Selection(self.materials, demand or Demand(), how)
         self.used: dict[str, Provenance] = {}
         self.sets: dict[str, PropertySet] = {}
         self.assumptions: dict[str, Notice] = {}
@@ -93,23 +101,14 @@ class Constants:
         return other
 
     def pinned(self, kind: str) -> list[PropertySet]:
-        return [s for m in self.materials for s in m.sets if s.id == m.pinned and s.kind == kind]
+        return self.selection.pinned(kind)
 
     def set_of(self, kind: str) -> PropertySet | None:
-        """The pinned set, or else the one in use of the first material that has any."""
-        in_use = ([s for s in m.sets if s.in_use and s.kind == kind] for m in self.materials)
-        candidates = {s.id: s for s in self.pinned(kind) or next(filter(None, in_use), [])}
-        if len(candidates) > 1:
-            choices = some(f"{s.id} ({str(s.conditions) or s.source})" for s in candidates.values())
-            how = "with --material" if self.takes_materials else "in place of the material's key"
-            raise FatigueError(f"Several {kind} sets fit: {choices}. Name one {how}.")
-        return next(iter(candidates.values()), None)
+        """The set that was chosen. Between two temperatures, it is the nearer one."""
+        return self.selection.set_of(kind)
 
     def has(self, name: str, kind: str) -> bool:
-        if name in self.entered:
-            return True
-        chosen = self.set_of(kind)
-        return chosen is not None and name in chosen.values
+        return name in self.entered or bool(self._holders(name, kind))
 
     def find(self, name: str, *kinds: str) -> float | None:
         """The entered value, or that of the first of these kinds that has one."""
@@ -118,15 +117,34 @@ class Constants:
         if name in self.entered:
             return self.enter(name, self.entered[name], unit_of(name))
         for kind in kinds:
-            if (chosen := self.set_of(kind)) and name in chosen.values:
-                self.sets[chosen.id] = chosen
-                return self.note(name, chosen.values[name], chosen.origin, chosen.source, chosen.id)
+            if holders := self._holders(name, kind):
+                return self._take(name, holders)
         return None
 
     def peek(self, name: str, kind: str) -> float | None:
         """A value that only a warning needs, so it is not recorded."""
-        chosen = self.set_of(kind) if name not in self.entered else None
-        return self.entered.get(name, chosen.values.get(name) if chosen else None)
+        if name in self.entered:
+            return self.entered[name]
+        holders = self._holders(name, kind)
+        return _weighted(name, holders) if holders else None
+
+    def _holders(self, name: str, kind: str) -> Weighted:
+        """A staircase's scatter goes only with its own limit, and not with an entered one."""
+        if name in LIMIT_NAMES and any(each.endswith("_limit") for each in self.entered):
+            chosen = self.set_of(kind)
+            return [(chosen, 1.0)] if chosen and name in chosen.values else []
+        return self.selection.holders(name, kind)
+
+    def _take(self, name: str, holders: Weighted) -> float:
+        for each, _ in holders:
+            self.sets[each.id] = each
+            cited = (name, each.values[name], unit_of(name), each.origin, each.id, each.source)
+            self.used[f"{name} of {each.id}" if holders[1:] else name] = Provenance(*cited)
+        if not holders[1:]:
+            return self.used[name].value
+        (cold, _), (hot, weight) = holders
+        source = f"linear in temperature from {cold.id} to {hot.id}, with w = {weight:.4g}"
+        return self.note(name, _weighted(name, holders), "derived", source)
 
     def enter(self, name: str, value: float, unit: str = "") -> float:
         """Record a number that the user gave as an option."""
@@ -171,7 +189,9 @@ class Constants:
         yield from self.estimate.warnings if self.estimate else ()
         known = {name for names in KINDS.values() for name in names}
         given = (each for each in self.used.values() if each.origin != "derived")
-        yield from audit({each.property: each.value for each in given if each.property in known})
+        values = {each.property: each.value for each in given if each.property in known}
+        fitted = [n for n, each in self.used.items() if self.fit or each.origin == "fitted"]
+        yield from audit(values, fitted=fitted)
         if unused := [name for name in self.entered if name not in self.used and not self.fit]:
             message = (
                 f"This life does not use the entered {some(unused)}. Check the name and the method."
@@ -189,7 +209,7 @@ class Constants:
             yield Notice(used.status, f"{used.id} {STATUS_ADVICE[used.status]}")
         if used.status == "draft":
             for rival in (s for m in self.materials if m.key == used.material for s in m.sets):
-                if rival.kind == used.kind and rival.status in LIVE and rival.id != used.id:
+                if rival.status in LIVE and rival.id != used.id and are_rivals(used, rival):
                     for notice in disagreement(used.values, rival.values, rival.id):
                         yield replace(notice, message=f"{used.id}: {notice.message}")
                     if not set(used.values) & set(rival.values) - {"scatter"}:
@@ -205,11 +225,8 @@ class Constants:
         if used.material != self.materials[0].key:
             message = f"{used.id} is another material's set. Make sure that it applies."
             yield Notice("borrowed", message)
-        temperature, environment = used.conditions.temperature, used.conditions.environment
-        if environment not in (None, "air") or (
-            temperature is not None and not 10 <= temperature <= 40
-        ):
-            message = (
-                f"{used.id} holds for {used.conditions}. Make sure that it applies to the part."
-            )
-            yield Notice("conditions", message)
+        yield from about_conditions(used, self.selection)
+
+
+def _weighted(name: str, holders: Weighted) -> float:
+    return sum(weight * each.values[name] for each, weight in holders)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, some
-from fatiguedb.core.records import InputFile
+from fatiguedb.core.properties import KINDS
+from fatiguedb.core.records import LIVE, InputFile
 from fatiguedb.core.results import Columns, Result
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
@@ -22,6 +23,8 @@ from fatiguedb.spec.lives import LifeOptions
 from fatiguedb.spec.loadings import NodeOptions
 from fatiguedb.spec.methods import StrainOptions, StressOptions
 from fatiguedb.spec.option import options_of, refuse_stated
+from fatiguedb.workflows.lives.between import Gap, Interpolation
+from fatiguedb.workflows.lives.choosing import TypicalCycle, differ_in_ratio
 from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
 from fatiguedb.workflows.lives.long_histories import CycleSource
 from fatiguedb.workflows.lives.node_tables import NodeFile, Nodes, load_nodes
@@ -33,6 +36,7 @@ from fatiguedb.workflows.lives.predictions import (
     require_size,
     work_out,
 )
+from fatiguedb.workflows.lives.selection import Choice, Demand
 from fatiguedb.workflows.lives.strain import (
     chosen_methods,
     settled,
@@ -92,6 +96,9 @@ class NodeLives(Result):
     consistency: Consistency
     provenance: tuple[Provenance, ...]
     warnings: tuple[Notice, ...]
+    assumptions: tuple[Notice, ...]
+    choices: tuple[Choice, ...]
+    interpolation: Interpolation | None
     file: NodeFile | None
     predicted_node: Any
     prediction: Prediction
@@ -120,9 +127,7 @@ def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> N
     if not (largest := float(np.abs(nodes.factors).max(initial=0))):
         raise FatigueError("No node has a stress, so none has a life. Check their column.")
     scales = nodes.factors / largest
-    damage, ends = NODE_DAMAGE[kind.name](
-        Constants(material), as_stress(loading, largest), scales, life.settings
-    )
+    damage, ends, demands = _damage(life, material, loading, nodes.factors)
     # NaN is a life that the curve cannot give. Its node goes first, and its prediction says why.
     order = np.lexsort((-np.abs(scales), -damage, ~np.isnan(damage)))
     damage, factors = damage[order], nodes.factors[order]
@@ -132,13 +137,15 @@ def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> N
     def predicted(place: int) -> Prediction:
         at_node = reread_as_stress(loading, float(factors[place]))
         try:
-            return work_out(kind, material, at_node, life.settings)
+            demand = demands.get(np.sign(factors[place]), Demand(life.service.parsed))
+            return work_out(kind, material, at_node, life.settings, demand)
         except FatigueError as error:
             raise type(error)(f"Node {names[place]}: {error}") from None
 
     has_life = ~np.isinf(damage) & (np.abs(levels).max(axis=0) >= SMALLEST_STRESS)
     worst = int(has_life.argmax())
     prediction = predicted(worst)
+    assumptions, choices = [*prediction.assumptions], [*prediction.choices]
     warnings, provenance = [*nodes.notices, *prediction.warnings], [*prediction.provenance]
     # Under the other sign the means differ, and with them what there is to warn of.
     for other in np.flatnonzero(has_life & (factors * factors[worst] < 0) & (damage > 0))[:1]:
@@ -146,6 +153,8 @@ def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> N
             mirrored = predicted(other)
             warnings += _more_warnings(prediction, mirrored, names[other])
             provenance += (each for each in mirrored.provenance if each not in provenance)
+            assumptions += mirrored.assumptions
+            choices += mirrored.choices
     table = _table(names, factors, levels, damage, prediction)
     failures = int(table.static_failure.sum())
     return NodeLives(
@@ -160,11 +169,50 @@ def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> N
         consistency=prediction.consistency,
         provenance=tuple(provenance),
         warnings=(*_about_nodes(table, prediction), *warnings),
+        assumptions=tuple(dict.fromkeys(assumptions)),
+        choices=tuple({each.set: each for each in reversed(choices)}.values())[::-1],
+        interpolation=prediction.interpolation,
         file=nodes.file,
         predicted_node=names[worst],
         prediction=prediction,
         nodes=table,
     )
+
+
+def _damage(
+    life: LifeOptions, material: MaterialLike, loading: Loading, factors: Floats
+) -> tuple[Floats, tuple[float, float], dict[int, Demand]]:
+    """Each node's damage, the extremes at the largest factor, and the demand of each sign.
+
+    The sign changes the stress ratio, so the nodes of each take the sets for their largest.
+    """
+    largest = float(np.abs(factors).max())
+    at_largest, demands = as_stress(loading, largest), {}
+    for sign in (sign for sign in (1, -1) if (sign * factors > 0).any()):
+        cycle = TypicalCycle(at_largest, sign * float((sign * factors).max()) / largest)
+        demands[sign] = Demand(life.service.parsed, cycle)
+
+    def by(demand: Demand, scales: Floats) -> tuple[NodeDamage, Constants]:
+        constants = Constants(material, demand=demand)
+        return NODE_DAMAGE[life.kind.name](constants, at_largest, scales, life.settings), constants
+
+    def over_gap(demand: Demand, scales: Floats) -> NodeDamage:
+        found, constants = by(demand, scales)
+        if gap := Gap.of(constants):
+            sides = gap.at_each_side(lambda side: by(side, scales)[0].damage)
+            return found._replace(damage=gap.blend(*sides))
+        return found
+
+    scales, sets = factors / largest, Constants(material).selection.by_id.values()
+    live = [each for each in sets if each.status in LIVE]
+    if not (
+        len(demands) > 1 and any(differ_in_ratio([s for s in live if s.kind == k]) for k in KINDS)
+    ):
+        return (*over_gap(next(iter(demands.values())), scales), demands)
+    tension, compression = (
+        over_gap(demand, np.where(sign * scales > 0, scales, 0)) for sign, demand in demands.items()
+    )
+    return tension.damage + compression.damage, tension.extremes, demands
 
 
 def _require_scalable(loading: Loading, versus: object) -> None:

@@ -21,6 +21,7 @@ from fatiguedb.spec.option import (
 )
 from fatiguedb.workflows.lives.constants import Constants, KeptFit, MaterialLike
 from fatiguedb.workflows.lives.predictions import Prediction, work_out
+from fatiguedb.workflows.lives.selection import Demand
 from fatiguedb.workflows.loadings import loading_of
 from fatiguedb.workflows.opening import open_catalogue
 
@@ -43,10 +44,17 @@ def predict(catalogue: Catalogue | None, life: LifeOptions) -> "Prediction | Nod
         at_nodes = node_lives(life, material, loading)
         (worst,) = _stored([at_nodes.prediction], catalogue if life.store else None)
         return replace(at_nodes, id=worst.id, prediction=worst)
-    if life.versus and isinstance(loading, History) and loading.memo is None:
+    demand = Demand(life.service.parsed)
+    has_several = life.versus or demand.service.temperature is not None
+    if has_several and isinstance(loading, History) and loading.memo is None:
         loading = replace(loading, memo={})
     materials = [material, *(material_of(catalogue, [each], {}) for each in life.versus)]
-    predictions = [work_out(life.kind, each, loading, life.settings) for each in materials]
+    predictions = [work_out(life.kind, each, loading, life.settings, demand) for each in materials]
+    if life.out and predictions[0].interpolation and not isinstance(life.loads, Spectrum):
+        raise FatigueError(
+            "Between two temperatures each set has its own table. Leave out --out, or give a "
+            "--temperature that was tested."
+        )
     first, *others = _stored(predictions, catalogue if life.store else None)
     return replace(first, versus=tuple(others)) if others else first  # type: ignore[call-arg]
 
@@ -92,7 +100,8 @@ def applied_loading(life: LifeOptions, material: MaterialLike) -> Loading:
 
 def usual_quantity(life: LifeOptions, material: MaterialLike) -> str | None:
     """What bare numbers are, for this life. None if the user must say."""
-    return look_up(life.kind.quantity)(Constants(material), life.settings)
+    constants = Constants(material, demand=Demand(life.service.parsed, is_rough=True))
+    return look_up(life.kind.quantity)(constants, life.settings)
 
 
 def _given_loading(loading: Loading, loads: Loads | Spectrum, at_nodes: bool) -> Loading:

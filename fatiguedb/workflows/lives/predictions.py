@@ -8,6 +8,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.lookup import look_up
 from fatiguedb.core.records import PropertySet, ValidRange
 from fatiguedb.core.results import Result, to_plain
+from fatiguedb.core.service import Service
 from fatiguedb.core.units import LARGEST_NUMBER, LOADS
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import Blocks, History, Loading
@@ -16,8 +17,12 @@ from fatiguedb.life.miner import Life
 from fatiguedb.life.stress_damage import DamagedCycles
 from fatiguedb.life.summaries import leading
 from fatiguedb.spec.lives import LifeKind
+from fatiguedb.workflows.lives.between import Gap, Interpolation, interpolated
+from fatiguedb.workflows.lives.choosing import TypicalCycle
+from fatiguedb.workflows.lives.conditions import about_service, assumptions
 from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
 from fatiguedb.workflows.lives.reliability import Design, Designed
+from fatiguedb.workflows.lives.selection import Choice, Demand
 from fitting.consistency import Consistency
 from fitting.messages import Notice
 
@@ -51,6 +56,9 @@ class Prediction(Result):
     provenance: tuple[Provenance, ...]
     warnings: tuple[Notice, ...]
     assumptions: tuple[Notice, ...] = ()
+    service: Service = field(default_factory=Service)
+    choices: tuple[Choice, ...] = ()
+    interpolation: Interpolation | None = None
     median_damage: float = field(repr=False)
     applied: Loading = field(repr=False)
     subject: str = field(repr=False)
@@ -222,26 +230,54 @@ def range_notices(
         yield Notice(code, message)
 
 
-def work_out(kind: LifeKind, material: MaterialLike, loading: Loading, settings: Any) -> Prediction:
+def work_out(
+    kind: LifeKind,
+    material: MaterialLike,
+    loading: Loading,
+    settings: Any,
+    demand: Demand | None = None,
+) -> Prediction:
     """A prediction of any kind, ready to be stored. Every door, node and rerun comes here."""
-    constants = Constants(material)
-    prediction = look_up(kind.work)(constants, loading, settings)
-    return replace(
-        prediction,
-        kind=kind.name,
-        assumptions=tuple(constants.assumptions.values()),
-        request=_request(prediction, constants),
-    )
+    demand = demand or Demand()
+    demand = replace(demand, cycle=demand.cycle or TypicalCycle(loading), picks={**demand.picks})
+
+    def work(demand: Demand) -> tuple[Prediction, Constants]:
+        constants = Constants(material, demand=demand)
+        found = look_up(kind.work)(constants, loading, settings)
+        told = {
+            "warnings": (*found.warnings, *about_service(constants, found.warnings)),
+            "assumptions": (*constants.assumptions.values(), *assumptions(constants)),
+            "choices": constants.selection.choices(constants.sets),
+        }
+        return replace(found, kind=kind.name, service=demand.service, **told), constants
+
+    prediction, constants = work(demand)
+    if gap := Gap.of(constants):
+        if kind.name == "crack" and settings.wanted_life is not None:
+            raise FatigueError(
+                "The largest flaw cannot be interpolated between two temperatures. Leave out "
+                "--wanted-life, or give a --temperature that was tested."
+            )
+        cold, hot = gap.at_each_side(lambda side: work(side)[0])
+        prediction = replace(interpolated(gap, cold, hot), service=demand.service)
+    return replace(prediction, request=_request(prediction, constants, settings))
 
 
-def _request(prediction: Prediction, constants: Constants) -> dict[str, Any]:
-    """All that it takes to work the life out again, when other sets have come into use."""
+def _request(prediction: Prediction, constants: Constants, settings: Any) -> dict[str, Any]:
+    """All that it takes to work the life out again, when other sets have come into use.
+
+    The options that were `unstated` follow the sets, as a mean-stress rule does.
+    """
+    picks = constants.selection.demand.picks
     return {
         "materials": [each.pinned or each.key for each in constants.materials],
         "in_use": [s.id for each in constants.materials for s in each.sets if s.in_use],
-        "sets": [*constants.sets],
+        "sets": [each.set for each in prediction.choices],
+        "service": vars(prediction.service),
+        "picks": {name: pick._asdict() for name, pick in picks.items()},
         "entered": constants.entered,
         "fit": constants.fit,
         "loading": prediction.loading,
         "options": prediction.options,
+        "unstated": [] if type(getattr(settings, "mean_stress", "")) is str else ["mean_stress"],
     }

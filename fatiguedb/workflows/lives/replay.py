@@ -12,6 +12,7 @@ from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.catalogue.predictions import StoredPrediction, about_input, kept_input
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import FileLike, InputFile, PropertySet
+from fatiguedb.core.service import Service
 from fatiguedb.core.units import UNITS
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading
 from fatiguedb.readers.binary import open_history
@@ -20,9 +21,11 @@ from fatiguedb.readers.tdms import TIME_IN_ITS_UNIT
 from fatiguedb.spec.lives import LIFE_KINDS
 from fatiguedb.spec.loadings import Channel, Spectrum
 from fatiguedb.spec.option import restored
+from fatiguedb.workflows.lives.choosing import Pick
 from fatiguedb.workflows.lives.constants import KeptFit, MaterialLike
 from fatiguedb.workflows.lives.predictions import Prediction, work_out
-from fatiguedb.workflows.loadings import load_blocks, load_history
+from fatiguedb.workflows.lives.selection import Demand
+from fatiguedb.workflows.loadings import load_history, reread_blocks
 
 Plain = dict[str, Any]
 
@@ -38,7 +41,20 @@ def replay(
     material = _material(catalogue, request, exchange or {})
     loading = stored_loading(stored, file)
     kind = LIFE_KINDS[stored.kind]
-    return work_out(kind, material, loading, restored(kind.settings, request["options"]))
+    stated = {n: v for n, v in request["options"].items() if n not in request.get("unstated", ())}
+    demand = _demand(request, exchange or {})
+    return work_out(kind, material, loading, restored(kind.settings, stated), demand)
+
+
+def _demand(request: Plain, exchange: Mapping[str, PropertySet]) -> Demand:
+    """A prediction of the first release has no picks: its sets in use were its choice."""
+    picks = {
+        name: Pick(
+            **pick | {"sets": [exchange[s].id if s in exchange else s for s in pick["sets"]]}
+        )
+        for name, pick in request.get("picks", {}).items()
+    }
+    return Demand(Service(**request.get("service", {})), picks=picks, is_replay=True)
 
 
 def input_of(
@@ -102,8 +118,12 @@ def stored_loading(stored: StoredPrediction, file: InputFile | None) -> Loading:
     if not plain["origin"]:
         array = np.load(io.BytesIO(file.data))
         return History(array, **settings) if is_history else Blocks(*array, **settings)
-    channel = restored(Channel, plain["origin"]["request"])
-    read = (load_history if is_history else load_blocks)(file, channel, quantity)
+    request = plain["origin"]["request"]
+    read: Loading = (
+        load_history(file, restored(Channel, request), quantity)
+        if is_history
+        else reread_blocks(file, request, quantity)
+    )
     if _had_bare_time_step(plain, read):
         del settings["duration"]
     # The stored quantity is only for a file that does not state its own.

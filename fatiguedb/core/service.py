@@ -1,0 +1,180 @@
+"""The conditions that a life is for, and how those of a set compare with them and each other."""
+
+from dataclasses import dataclass
+
+from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.properties import LOAD_NAMES
+from fatiguedb.core.records import (
+    HELD_LEVELS,
+    SAME_KT,
+    SAME_RATIO,
+    SAME_TEMPERATURE,
+    Conditions,
+    NewSet,
+)
+
+Span = tuple[float, float]
+
+# In °C: what an unknown temperature is taken as.
+ROOM = 20.0
+# Temperatures, and tilts, that are too close for a life to choose between them.
+SAME_DEGREES, SAME_TILT = 2.0, 0.01
+AIR = ("air", "lab air", "laboratory air", "room air", "ambient air", "ambient")
+# No cycle bears on these kinds. Between two temperatures, their values are interpolated.
+PLAIN_KINDS = ("monotonic", "toughness")
+# The kinds whose specimens may have a notch.
+NOTCHED_KINDS = ("stress-life", "load-life", "strain-life")
+# All that a staircase gives.
+LIMIT_NAMES = frozenset(
+    names.get(name, name)
+    for name in ("fatigue_limit", "limit_scatter", "limit_log_scatter")
+    for names in ({}, *LOAD_NAMES.values())
+)
+
+
+@dataclass(frozen=True)
+class Service:
+    """What the user said of the part's service. `tested_kt` is that of the tests to go by."""
+
+    temperature: float | None = None
+    environment: str | None = None
+    tested_kt: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.temperature is not None and not -273.15 <= self.temperature < 4000:
+            raise FatigueError(f"--temperature: no part serves at {self.temperature:g} °C.")
+        if self.tested_kt is not None and not 1 <= self.tested_kt < 100:
+            raise FatigueError(f"--tested-kt is {self.tested_kt:g}: a Kt is 1 or more, below 100.")
+
+
+def is_limit(one: NewSet) -> bool:
+    """Whether it holds a fatigue limit, and no curve."""
+    return one.values.keys() <= LIMIT_NAMES
+
+
+def _span(value: float | None, span: Span | None, unknown: float) -> Span:
+    if value is None:
+        return span or (unknown, unknown)
+    return value, value
+
+
+def outside(value: float, span: Span) -> float:
+    return max(span[0] - value, value - span[1], 0.0)
+
+
+def temperatures(tested: Conditions) -> Span:
+    return _span(tested.temperature, tested.temperature_range, ROOM)
+
+
+def has_temperature(tested: Conditions) -> bool:
+    return tested.temperature is not None or tested.temperature_range is not None
+
+
+def has_ratio(tested: Conditions) -> bool:
+    return tested.stress_ratio is not None or bool(tested.stress_ratio_range or tested.held)
+
+
+def notches(tested: Conditions) -> Span:
+    return _span(tested.kt, tested.kt_range, 1.0)
+
+
+def has_kt(tested: Conditions, kt: float) -> bool:
+    return outside(kt, notches(tested)) <= SAME_KT
+
+
+def is_notched(tested: Conditions) -> bool:
+    return notches(tested)[1] > 1 + SAME_KT
+
+
+def medium(environment: str | None) -> str:
+    """One spelling of an environment. An unknown one is air.
+
+    >>> medium(None), medium("Lab air"), medium("Sea-water")
+    ('air', 'air', 'seawater')
+    """
+    text = (environment or "air").strip().lower()
+    return "air" if text in AIR else text.replace(" ", "").replace("-", "")
+
+
+def tilt(amplitude: float, mean: float) -> float:
+    """A cycle's mean over its largest magnitude: a stress ratio that has no jump at R = ±∞.
+
+    It is (1 + R)/2 from R = −1 to 1, and the mirror of that in compression.
+
+    >>> tilt(100, 0), tilt(100, 100), tilt(100, -100)
+    (0.0, 0.5, -0.5)
+    """
+    return mean / (abs(mean) + amplitude) if mean else 0.0
+
+
+def tilt_of_ratio(ratio: float) -> float:
+    return (1 + ratio) / 2 if abs(ratio) <= 1 else -(1 + 1 / ratio) / 2
+
+
+def mean_at_ratio(amplitude: float, ratio: float) -> float:
+    return amplitude * (1 + ratio) / (1 - ratio)
+
+
+def has_tilt_of(ratio: float, amplitude: float, mean: float) -> bool:
+    """Whether a cycle is at this stress ratio, but for rounding."""
+    return abs(tilt(amplitude, mean) - tilt_of_ratio(ratio)) <= SAME_TILT
+
+
+def usual_ratio(kind: str) -> float:
+    """What an unknown stress ratio is taken as: growth is tested from near zero to tension."""
+    return 0.0 if kind == "crack-growth" else -1.0
+
+
+def tilts(one: NewSet, amplitude: float) -> Span:
+    """Those that were tested. Where a level was held, it is the one at this amplitude."""
+    tested = one.conditions
+    if tested.held and tested.held_at is not None:
+        at_level = tilt(amplitude, tested.held_at - HELD_LEVELS[tested.held] * amplitude)
+        return at_level, at_level
+    ends = _span(tested.stress_ratio, tested.stress_ratio_range, usual_ratio(one.kind))
+    first, second = sorted(map(tilt_of_ratio, ends))
+    return first, second
+
+
+def share_ratio(one: NewSet, other: NewSet) -> bool:
+    """Whether both curves are written for one stress ratio. One across ratios is for R = −1."""
+    first, second = one.conditions, other.conditions
+    if one.kind in PLAIN_KINDS:
+        return True
+    if first.held or second.held:
+        levels = first.held_at or 0, second.held_at or 0
+        is_level = abs(levels[0] - levels[1]) <= SAME_RATIO * max(map(abs, levels))
+        return first.held == second.held and is_level
+    ratios = (
+        usual_ratio(one.kind) if each.stress_ratio is None else each.stress_ratio
+        for each in (first, second)
+    )
+    low, high = sorted(map(tilt_of_ratio, ratios))
+    return high - low <= SAME_RATIO / 2
+
+
+def spans_ratios(one: NewSet) -> bool:
+    return one.conditions.stress_ratio is None and bool(one.conditions.stress_ratio_range)
+
+
+def differences(one: NewSet, other: NewSet) -> list[str]:
+    """The conditions in which two sets differ, with unknown ones taken as the usual ones."""
+    first, second = one.conditions, other.conditions
+    ends = zip(temperatures(first), temperatures(second), strict=True)
+    is_alike = {
+        "temperature": all(abs(a - b) <= SAME_TEMPERATURE for a, b in ends),
+        "stress ratio": share_ratio(one, other),
+        "environment": medium(first.environment) == medium(second.environment),
+        "Kt": has_kt(first, notches(second)[1]) or has_kt(second, notches(first)[1]),
+    }
+    return [name for name, alike in is_alike.items() if not alike]
+
+
+def are_rivals(one: NewSet, other: NewSet) -> bool:
+    """Whether two sets do one job under the same conditions, so that a life takes only one."""
+    return (
+        one.kind == other.kind
+        and is_limit(one) == is_limit(other)
+        and spans_ratios(one) == spans_ratios(other)
+        and not differences(one, other)
+    )
