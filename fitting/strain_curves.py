@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.arrays import SAME_LEVEL, Flags, Floats
-from fitting.messages import Notice
+from fitting.messages import FitError, Notice
 from fitting.power_sum import solve_power_sum
 
 LIFE_CONSTANTS = ("sigma_f", "b", "eps_f", "c")
@@ -102,6 +102,12 @@ class BareCurve:
         else:
             return None
         return cls(tuple(terms)) if all(power < 0 < size for size, power in terms) else None
+
+    @classmethod
+    def required(cls, values: Mapping[str, float]) -> "BareCurve":
+        if (curve := cls.of(values)) is None:
+            raise FitError("These constants make no strain-life curve. Check their signs.")
+        return curve
 
     def strain_at_life(self, reversals: ArrayLike) -> Floats:
         lives = np.asarray(reversals, dtype=float)

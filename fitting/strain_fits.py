@@ -48,7 +48,7 @@ class StrainFit(Fit):
         return bool(is_within(strain_amplitude, self.tested_strains))
 
     def strain_at_life(self, reversals: ArrayLike) -> Floats:
-        return _curve(self.constants).strain_at_life(reversals)
+        return BareCurve.required(self.constants).strain_at_life(reversals)
 
     def median_cycles(self, strain_amplitude: ArrayLike) -> Floats:
         strain = np.asarray(strain_amplitude, dtype=float)
@@ -93,13 +93,7 @@ def span_of(strains: Floats) -> tuple[float, float]:
     return float(strains.min()), float(strains.max())
 
 
-def _curve(constants: Values) -> BareCurve:
-    curve = BareCurve.of(constants)
-    assert curve is not None
-    return curve
-
-
 def _log_cycles(constants: Values, trial: Values, strain: Floats) -> Floats:
     """log10 of the median cycles, with the `trial` values in place of the constants."""
-    curve = _curve({name: trial.get(name, value) for name, value in constants.items()})
+    curve = BareCurve.required({name: trial.get(name, value) for name, value in constants.items()})
     return curve.log_reversals_at_strain(strain) / np.log(10) - np.log10(2)

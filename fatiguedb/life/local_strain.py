@@ -1,7 +1,8 @@
 """Lives by the local strain method, and how they answer to a change in each input."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -10,15 +11,15 @@ from fatiguedb.core.progress import track
 from fatiguedb.life.loops import POINTS_AT_ONCE, AnyPath, Loops, Path
 from fatiguedb.life.miner import damage_of
 from fatiguedb.life.notch_rules import NOTCH_RULES, Calibration
-from fatiguedb.life.strain_damage import loop_lives, require_fatigue
+from fatiguedb.life.strain_damage import log_lives, require_fatigue
 from fatiguedb.life.summaries import taken
 from fitting.arrays import Floats
 from fitting.strain_curves import (
-    CONSTANTS,
     CYCLIC_CONSTANTS,
+    GAMMA,
+    BareCurve,
     StrainCurves,
     curve_faults,
-    implied_cyclic,
 )
 
 STEP = 0.01
@@ -30,38 +31,39 @@ class DamagedLoops(Loops):
     damage: Floats
 
 
-@dataclass(frozen=True)
-class StrainModel:
-    """A material and a notch, which turn a loading into loops and their damage.
+@dataclass(frozen=True, kw_only=True)
+class LoopModel:
+    """What turns a loading into loops and their damage.
 
-    With `kf` the loading is a nominal stress, with `calibration` a load, and else a strain. `rule`
-    is the mean-stress rule of method 1. `load` scales the loading.
+    With `kf` the loading is a nominal stress. `rule` is the mean-stress rule of method 1. `load`
+    scales the loading.
     """
 
-    curves: StrainCurves
-    is_cyclic_derived: bool = False
     kf: float | None = None
-    notch_rule: str = "neuber"
-    calibration: Calibration | None = None
     rule: str = "none"
     load: float = 1.0
 
-    def respond(self, amplitude: Floats) -> tuple[Floats, Floats]:
-        amplitude = self.load * amplitude
-        if self.kf is not None:
-            stress = NOTCH_RULES[self.notch_rule](self.curves, self.kf * amplitude)
-            return stress, self.curves.strain_at_stress(stress)
-        strain = self.calibration.strain(amplitude) if self.calibration else amplitude
-        return self.curves.stress_at_strain(strain), strain
-
     def loops(self, path: Path) -> Loops:
-        loops = path.loops(self.respond)
-        require_fatigue(self.curves, loops)
-        return loops
+        raise NotImplementedError
+
+    def log_lives(self, loops: Loops, method: int) -> Floats:
+        raise NotImplementedError
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The numbers that a life rests on, by name."""
+        raise NotImplementedError
+
+    def with_inputs(self, values: Mapping[str, float]) -> Self:
+        raise NotImplementedError
+
+    def lives(self, loops: Loops, method: int) -> Floats:
+        """Cycles to failure of each loop."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_lives(loops, method)) / 2
 
     def damaged(self, loops: Loops, method: int) -> DamagedLoops:
-        parts = [loop_lives(self.curves, part, method, self.rule) for part in _in_parts(loops)]
-        lives = np.concatenate(parts)
+        lives = np.concatenate([self.lives(part, method) for part in _in_parts(loops)])
         damage = damage_of(loops.count, lives)
         return DamagedLoops(**vars(loops), cycles_to_failure=lives, damage=damage)
 
@@ -85,18 +87,90 @@ class StrainModel:
     def add_damage(self, loops: Loops, totals: dict[int, float]) -> None:
         for part in _in_parts(loops):
             for method in totals:
-                lives = loop_lives(self.curves, part, method, self.rule)
+                lives = self.lives(part, method)
                 totals[method] += float(damage_of(part.count, lives).sum())
 
-    def changed(self, name: str, factor: float) -> "StrainModel":
-        """The model with one input times the factor. Derived K′ and n′ follow their constants."""
-        if name not in CONSTANTS:
-            return replace(self, **{name: factor * getattr(self, name)})
-        values = vars(self.curves) | {name: factor * getattr(self.curves, name)}
-        if faults := curve_faults(values):
+    def changed(self, name: str, factor: float) -> Self:
+        """The model with one input times the factor."""
+        change = {name: factor * self.inputs[name]}
+        if faults := curve_faults(self.inputs | change):
             raise FatigueError(faults[0].message)
-        derived = implied_cyclic(values) if self.is_cyclic_derived else {}
-        return replace(self, curves=StrainCurves(**values | derived))
+        return self.with_inputs(change)
+
+
+@dataclass(frozen=True)
+class StrainModel(LoopModel):
+    """A material and a notch. With a `calibration` the loading is a load; with no `kf`, a strain.
+
+    `gamma` is the exponent of Walker's rule.
+    """
+
+    curves: StrainCurves
+    is_cyclic_derived: bool = False
+    notch_rule: str = "neuber"
+    calibration: Calibration | None = None
+    gamma: float = 1.0
+
+    def respond(self, amplitude: Floats) -> tuple[Floats, Floats]:
+        amplitude = self.load * amplitude
+        if self.kf is not None:
+            stress = NOTCH_RULES[self.notch_rule](self.curves, self.kf * amplitude)
+            return stress, self.curves.strain_at_stress(stress)
+        strain = self.calibration.strain(amplitude) if self.calibration else amplitude
+        return self.curves.stress_at_strain(strain), strain
+
+    def loops(self, path: Path) -> Loops:
+        loops = path.loops(self.respond)
+        require_fatigue(self.curves, loops)
+        return loops
+
+    def log_lives(self, loops: Loops, method: int) -> Floats:
+        return log_lives(self.curves, loops, method, self.rule, self.gamma)
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        derived = CYCLIC_CONSTANTS if self.is_cyclic_derived else ()
+        return (
+            {name: value for name, value in vars(self.curves).items() if name not in derived}
+            | ({GAMMA: self.gamma} if self.rule == "walker" else {})
+            | ({"kf": self.kf} if self.kf else {})
+            | {"load": self.load}
+        )
+
+    def with_inputs(self, values: Mapping[str, float]) -> Self:
+        """Derived K′ and n′ follow their constants."""
+        new = {**self.inputs, **values}
+        if "elastic_coefficient" in values:
+            new["sigma_f"] = new["E"] * values["elastic_coefficient"]
+        curves, gamma = StrainCurves.of(new), new.get(GAMMA, self.gamma)
+        return replace(self, curves=curves, gamma=gamma, kf=new.get("kf"), load=new["load"])
+
+
+@dataclass(frozen=True)
+class CurveModel(LoopModel):
+    """The `constants` of a curve without stresses, under strains. Its loops' stresses are NaN."""
+
+    constants: Mapping[str, float]
+
+    @property
+    def curve(self) -> BareCurve:
+        return BareCurve.required(self.constants)
+
+    def loops(self, path: Path) -> Loops:
+        loops = path.loops(lambda strain: (self.load * strain, self.load * strain))
+        unknown = np.full(len(loops), np.nan)
+        return replace(loops, stress_amplitude=unknown, mean_stress=unknown)
+
+    def log_lives(self, loops: Loops, method: int) -> Floats:
+        return self.curve.log_reversals_at_strain(loops.strain_amplitude)
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        return {**self.constants, "load": self.load}
+
+    def with_inputs(self, values: Mapping[str, float]) -> Self:
+        constants = {name: values.get(name, own) for name, own in self.constants.items()}
+        return replace(self, constants=constants, load=values.get("load", self.load))
 
 
 def _in_parts(loops: Loops) -> Iterator[Loops]:
@@ -105,17 +179,15 @@ def _in_parts(loops: Loops) -> Iterator[Loops]:
 
 
 def sensitivities(
-    model: StrainModel, path: AnyPath, methods: Sequence[int]
+    model: LoopModel, path: AnyPath, methods: Sequence[int]
 ) -> dict[str, dict[int, float | None]]:
     """Percent of life for each percent of an input, by a central difference of ±1 %.
 
     None where a life is infinite, or a step leads to a static failure.
     """
-    derived = CYCLIC_CONSTANTS if model.is_cyclic_derived else ()
-    names = [name for name in CONSTANTS if name not in derived]
     middle = model.damages(path, methods)
     table: dict[str, dict[int, float | None]] = {}
-    for name in track([*names, *(["kf"] if model.kf else []), "load"], "Sensitivity"):
+    for name in track([*model.inputs], "Sensitivity"):
         table[name] = dict.fromkeys(methods)
         try:
             up, down = (

@@ -6,32 +6,44 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fatiguedb.life.loading import ConstantAmplitude, History
+from fatiguedb.life.local_strain import CurveModel, StrainModel
 from fatiguedb.life.miner import Life
 from fatiguedb.report.display import Display, lifetime
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots import histories
 from fatiguedb.report.plots.axes import GUIDE, RED, finish
-from fatiguedb.report.plots.strain import StrainPlots
+from fatiguedb.report.plots.strain import StrainPlots, bare_curve
 from fatiguedb.workflows.lives.strain import StrainPrediction
 from fitting.life_methods import LIFE_METHODS
+from fitting.strain_curves import StrainCurves
 
 MOST_LOOPS = 150
 
 
 def prediction_panels(prediction: StrainPrediction, display: Display) -> list[Panel]:
     loading, loops, model = prediction.applied, prediction.loops, prediction.model
-    panels: list[Panel] = [partial(_hysteresis, prediction, display)]
-    if isinstance(loading, ConstantAmplitude):
-        reversals = (prediction.design.median if prediction.design else prediction.life).reversals
-        mark = (reversals, loops.strain_amplitude[0]) if reversals else None
-        panels += StrainPlots(
-            prediction.subject,
-            model.curves,
-            display,
-            mark=mark,
-            is_cyclic_derived=model.is_cyclic_derived,
-        ).panels()
-    else:
+    is_constant = isinstance(loading, ConstantAmplitude)
+    reversals = (prediction.design.median if prediction.design else prediction.life).reversals
+    mark = (reversals, loops.strain_amplitude[0]) if is_constant and reversals else None
+    panels: list[Panel] = []
+    if isinstance(model, CurveModel):
+        low, high = prediction.supported_cycles
+        draw_curve = partial(bare_curve, prediction.subject, model.curve, (2 * low, 2 * high))
+        panels.append(partial(draw_curve, mark=mark))
+    elif isinstance(model, StrainModel):
+        panels.append(partial(_hysteresis, prediction, model.curves, display))
+        panels += (
+            StrainPlots(
+                prediction.subject,
+                model.curves,
+                display,
+                mark=mark,
+                is_cyclic_derived=model.is_cyclic_derived,
+            ).panels()
+            if is_constant
+            else []
+        )
+    if not is_constant:
         ranges, label = 200 * loops.strain_amplitude, "Local strain range (%)"
         panels.append(partial(histories.damage_by_range, ranges, loops.count, loops.damage, label))
     if isinstance(loading, History):
@@ -51,8 +63,10 @@ def prediction_panels(prediction: StrainPrediction, display: Display) -> list[Pa
     return panels
 
 
-def _hysteresis(prediction: StrainPrediction, display: Display, axes: Axes) -> None:
-    loops, curves = prediction.loops, prediction.model.curves
+def _hysteresis(
+    prediction: StrainPrediction, curves: StrainCurves, display: Display, axes: Axes
+) -> None:
+    loops = prediction.loops
     # Merged loops hold the damage of many.
     damage = 1 / loops.cycles_to_failure if prediction.parts else loops.damage
     drawn = np.lexsort((-loops.strain_amplitude, -damage))[:MOST_LOOPS]

@@ -98,7 +98,7 @@ def bare_curve(
     """A curve with no stresses, over the `reversals` that it holds for, and on to the `mark`."""
     lives = np.geomspace(*reversals, 200)
     axes.plot(lives, 100 * curve.strain_at_life(lives), linewidth=2, label="median")
-    if mark:
+    if mark and mark[0] < 1e30:
         if not reversals[0] <= mark[0] <= reversals[1]:
             lives = np.geomspace(np.clip(mark[0], *reversals), mark[0], 50)
             axes.plot(lives, 100 * curve.strain_at_life(lives), "C0:", label="extrapolated")

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.life.loading import ConstantAmplitude
+from fatiguedb.life.local_strain import CurveModel
 from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, number
 from fatiguedb.report.document import (
@@ -26,7 +28,6 @@ from fatiguedb.report.views.lives import (
 )
 from fatiguedb.workflows.lives.strain import StrainPrediction
 from fitting.life_methods import LIFE_METHODS
-from fitting.strain_curves import CONSTANTS
 
 LOOP_COLUMNS = {"strain_amplitude": "strain", "stress_amplitude": "stress", "mean_stress": "stress"}
 
@@ -34,17 +35,22 @@ LOOP_COLUMNS = {"strain_amplitude": "strain", "stress_amplitude": "stress", "mea
 def strain_view(prediction: StrainPrediction, display: Display) -> Document:
     options, loop, model = prediction.options, prediction.worst_cycles[0], prediction.model
     method = 1 if options["method"] == "all" else options["method"]
-    notch = f"; notch rule: {model.notch_rule}" if model.kf else ""
+    notch = f"; notch rule: {options['notch_rule']}" if model.kf else ""
     facts = {
         "Method": f"{method} ({LIFE_METHODS[method].title}); mean-stress rule: {model.rule}{notch}"
     }
-    if isinstance(prediction.applied, ConstantAmplitude):
+    columns = LOOP_COLUMNS
+    if isinstance(model, CurveModel):
+        facts["Method"] = "the strain amplitude on a curve without stresses; no mean-stress rule"
+        columns = {"strain_amplitude": "strain", "mean_strain": "strain"}
+    elif isinstance(prediction.applied, ConstantAmplitude):
         facts["Local loop"] = "; ".join(
             f"{name} {about_mean(loop[f'{name}_amplitude'], loop[f'mean_{name}'], name, display)}"
             for name in ("stress", "strain")
         )
-    facts["Consistency"] = _consistency(prediction)
-    more = worst_cycles(prediction, LOOP_COLUMNS, display)
+    if not isinstance(model, CurveModel):
+        facts["Consistency"] = _consistency(prediction)
+    more = worst_cycles(prediction, columns, display)
     if prediction.by_method:
         rows = [
             (f"{m} {LIFE_METHODS[m].title}", life_text(life))
@@ -80,7 +86,7 @@ def _sensitivity(prediction: StrainPrediction) -> Iterator[Block]:
     ]
     yield Heading("Sensitivity: percent of life for 1 % more of each input")
     yield Table(("", *(f"Method {method}" for method in methods)), rows)
-    effects = {name: abs(table[name][methods[0]] or 0) for name in CONSTANTS if name in table}
+    effects = {name: abs(table[name][methods[0]] or 0) for name in table if name in PROPERTIES}
     if any(effects.values()):
         first, second = sorted(effects, key=effects.__getitem__, reverse=True)[:2]
         yield Paragraph(

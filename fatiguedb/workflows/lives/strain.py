@@ -13,7 +13,13 @@ from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.core.units import internal_unit, parse_quantity
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, Loading
-from fatiguedb.life.local_strain import DamagedLoops, StrainModel, sensitivities
+from fatiguedb.life.local_strain import (
+    CurveModel,
+    DamagedLoops,
+    LoopModel,
+    StrainModel,
+    sensitivities,
+)
 from fatiguedb.life.loops import AnyPath, Path, path_of
 from fatiguedb.life.miner import Life, life_of, require_allowed_sum
 from fatiguedb.life.notch_rules import NOTCH_RULES, Calibration
@@ -29,11 +35,20 @@ from fatiguedb.workflows.lives.predictions import (
     range_notices,
     require_quantity,
     require_size,
+    supported_lives,
     uncounted,
     worst_cycles,
 )
 from fatiguedb.workflows.lives.reliability import Designed, Values, by_scatter
-from fatiguedb.workflows.lives.strain_curves import strain_curves
+from fatiguedb.workflows.lives.strain_alone import (
+    StrainCycles,
+    about_ignored_means,
+    about_strains,
+    curve_model,
+    tested_strains,
+)
+from fatiguedb.workflows.lives.strain_curves import has_stresses, strain_curves
+from fatiguedb.workflows.lives.strain_means import gamma_for, heed_means, rule_for
 from fitting.consistency import Consistency
 from fitting.life_methods import LIFE_METHODS
 from fitting.messages import Notice
@@ -71,12 +86,15 @@ class StrainPrediction(Prediction):
     sensitivity: dict[str, dict[int, float | None]] | None
     by_level: tuple[LifeAtLevel, ...]
     versus: tuple["StrainPrediction", ...] = ()
-    model: StrainModel = field(repr=False)
+    model: LoopModel = field(repr=False)
     loops: DamagedLoops = field(repr=False)
+    supported_cycles: tuple[float, float] = field(repr=False)
     parts: Callable[[], Iterable[DamagedLoops]] | None = field(default=None, repr=False)
     _view = "report.views.strain_lives:strain_view"
 
     def _whole_table(self) -> Columns | Iterable[Columns]:
+        if isinstance(self.model, CurveModel):
+            return map(StrainCycles.of, self.parts()) if self.parts else StrainCycles.of(self.loops)
         return self.parts() if self.parts else self.loops
 
 
@@ -103,6 +121,7 @@ def strain_model(
     constants: Constants, quantity: str, settings: StrainOptions
 ) -> tuple[StrainModel, Consistency, list[Notice]]:
     curves, consistency, notices = strain_curves(constants)
+    settings = replace(settings, mean_stress=rule_for(constants, settings))
     if consistency.verdict == "inconsistent":
         notices += _on_inconsistent(settings, consistency.spread or 0, constants)
     model = _model(settings, curves, quantity, constants)
@@ -112,8 +131,17 @@ def strain_model(
     return model, consistency, notices
 
 
+def _any_model(
+    constants: Constants, quantity: str, path: AnyPath, settings: StrainOptions
+) -> tuple[LoopModel, Consistency, list[Notice]]:
+    if quantity != "strain" or has_stresses(constants):
+        return strain_model(constants, quantity, settings)
+    _require_own_options(settings, quantity, notch_factor(settings, constants))
+    return curve_model(constants, path, settings), Consistency("incomplete"), []
+
+
 def strain_design_damage(
-    model: StrainModel,
+    model: LoopModel,
     path: AnyPath,
     median: float,
     constants: Constants,
@@ -123,14 +151,7 @@ def strain_design_damage(
     """The damage at the reliability asked for."""
 
     def damage_with(values: Values) -> float:
-        if not values:
-            return median
-        own = {
-            name: value
-            for name, value in vars(model.curves).items()
-            if not (model.is_cyclic_derived and name in CYCLIC_CONSTANTS)
-        }
-        return replace(model, curves=StrainCurves.of({**own, **values})).damages(path, [1])[1]
+        return model.with_inputs(values).damages(path, [1])[1] if values else median
 
     return by_scatter(settings, constants, constants.set_of("strain-life"), damage_with, life_at)
 
@@ -138,7 +159,7 @@ def strain_design_damage(
 def _predict(
     constants: Constants, loading: Loading, path: AnyPath, settings: StrainOptions
 ) -> StrainPrediction:
-    model, consistency, notices = strain_model(constants, loading.quantity or "", settings)
+    model, consistency, notices = _any_model(constants, loading.quantity or "", path, settings)
     curve_set, is_all = constants.set_of("strain-life"), settings.method == "all"
     six = dict.fromkeys(LIFE_METHODS if is_all or consistency.spread else (), 0.0)
     parts = partial(model.damaged_parts, path, chosen_methods(settings)[0])
@@ -166,19 +187,30 @@ def _predict(
     )
     if settings.allowed_damage != 1:
         constants.enter("allowed_damage", settings.allowed_damage)
-    notices += _about_loops(damaged, model, settings)
+    if not damaged.damage.any():
+        message = "This loading does no damage by this rule: the life is infinite."
+        notices.append(Notice("no-damage", message))
+    if isinstance(model, StrainModel):
+        notices += heed_means(damaged, model, constants, settings)
+        notices += _about_notch(damaged, model, settings)
+    else:
+        notices += about_ignored_means(damaged, path)
     if isinstance(loading, Blocks) and isinstance(path, Path):
         values = path.points.values
         largest_range = np.abs(values[path.first] - values[path.second]).max()
         notices += uncounted(loading, largest_range, (values.min(), values.max()))
-    notices += _about_strength(damaged, model, path, constants)
-    notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
+    if isinstance(model, StrainModel):
+        notices += _about_strength(damaged, model, path, constants)
+    if isinstance(model, CurveModel) and (tested := tested_strains(constants)):
+        notices += about_strains(damaged, tested)
+    else:
+        notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
     common = common_fields(
         constants, loading, life(designed.damage), designed, damaged, path.peak, notices
     )
     common["worst_cycles"] = worst_cycles(worst)
     return StrainPrediction(
-        options=to_plain(settings),
+        options=to_plain(replace(settings, mean_stress=model.rule)),
         consistency=ConsistencyHere(**vars(consistency), loading_spread=spread),
         by_method={m: life(damage) for m, damage in six.items()} if is_all else None,
         sensitivity=sensitivities(model, path, chosen_methods(settings))
@@ -187,13 +219,14 @@ def _predict(
         by_level=tuple(by_level),
         model=model,
         loops=damaged,
+        supported_cycles=supported_lives(curve_set, USUAL_CYCLES),
         parts=None if isinstance(path, Path) else parts,
         **common,
     )
 
 
 def _damage_by_level(
-    model: StrainModel, path: AnyPath, settings: StrainOptions
+    model: LoopModel, path: AnyPath, settings: StrainOptions
 ) -> Iterator[tuple[float, float | None]]:
     for level in track(settings.levels, "Load levels"):
         parts = replace(model, load=level).damaged_parts(path, chosen_methods(settings)[0])
@@ -221,13 +254,9 @@ def _on_inconsistent(
         yield Notice("swt-on-inconsistent", message)
 
 
-def _about_loops(
+def _about_notch(
     loops: DamagedLoops, model: StrainModel, settings: StrainOptions
 ) -> Iterator[Notice]:
-    if not loops.damage.any():
-        yield Notice("no-damage", "This loading does no damage by this rule: the life is infinite.")
-    if model.rule == "none" and (np.abs(loops.mean_stress) > 0.05 * loops.stress_amplitude).any():
-        yield Notice("mean-ignored", "There is a mean stress, and no rule takes it into account.")
     if model.kf and not settings.has_notch:
         peak = (np.abs(loops.mean_stress) + loops.stress_amplitude).max()
         if model.curves.strain_at_stress(peak) > 1.05 * peak / model.curves.E:
@@ -256,11 +285,11 @@ def _about_strength(
 
 
 def settled(settings: StrainOptions) -> StrainOptions:
-    """The settings checked, and with the defaults that depend on each other filled in."""
+    """The settings checked. With no rule among them, the curve decides which it is."""
     name = str(settings.method)
     choose(dict.fromkeys([*map(str, LIFE_METHODS), "all"]), name, "method")
     choose(NOTCH_RULES, settings.notch_rule, "notch rule")
-    rule = settings.mean_stress or ("morrow" if name == "1" else "none")
+    rule = settings.mean_stress or "none"
     choose(STRAIN_RULES, rule, "mean-stress rule")
     require_allowed_sum(settings.allowed_damage)
     if name != "1" and rule != "none":
@@ -275,9 +304,7 @@ def settled(settings: StrainOptions) -> StrainOptions:
     levels = tuple(sorted(map(float, settings.levels)))
     if not all(0 < level < 1e3 for level in levels):
         raise FatigueError("--levels: give factors on the load, as 0.5,0.75,1,1.25.")
-    return replace(
-        settings, method=name if name == "all" else int(name), mean_stress=rule, levels=levels
-    )
+    return replace(settings, method=name if name == "all" else int(name), levels=levels)
 
 
 def chosen_methods(settings: StrainOptions) -> list[int]:
@@ -300,26 +327,31 @@ def quantity_of_loading(settings: StrainOptions, loading: Loading) -> str:
 def _model(
     settings: StrainOptions, curves: StrainCurves, quantity: str, constants: Constants
 ) -> StrainModel:
-    model = StrainModel(
-        curves, rule=settings.mean_stress or "none", **_namesakes(settings, constants)
-    )
+    rule = settings.mean_stress or "none"
+    gamma = gamma_for(constants, rule)
+    model = StrainModel(curves, rule=rule, gamma=gamma, **_namesakes(settings, constants))
     kf = notch_factor(settings, constants)
-    if (quantity == "load") != (settings.calibration is not None):
-        raise FatigueError(
-            f"The loading is a {quantity}. A load needs --calibration C1,C2,D, and nothing "
-            "else takes one."
-        )
+    _require_own_options(settings, quantity, kf)
     if quantity == "stress":
         return replace(
             model,
             kf=kf or constants.note("kf", 1.0, "derived", "no notch factor was given", unit=""),
         )
-    if kf not in (None, 1) or settings.notch_rule != "neuber":
+    return replace(model, calibration=_calibration(settings, constants))
+
+
+def _require_own_options(settings: StrainOptions, quantity: str, kf: float | None) -> None:
+    """Refuse the options of a loading in another quantity."""
+    if (quantity == "load") != (settings.calibration is not None):
+        raise FatigueError(
+            f"The loading is a {quantity}. A load needs --calibration C1,C2,D, and nothing "
+            "else takes one."
+        )
+    if quantity != "stress" and (kf not in (None, 1) or settings.notch_rule != "neuber"):
         raise FatigueError(
             "The local strain is given, so --kf does not apply, nor does a notch rule. Leave "
             "them out, or give the nominal stress."
         )
-    return replace(model, calibration=_calibration(settings, constants))
 
 
 def _namesakes(settings: StrainOptions, constants: Constants) -> dict[str, Any]:

@@ -1,37 +1,96 @@
 """The strain-life and cyclic curves that a life uses, made from its constants and checked."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.properties import require_possible_modulus
+from fatiguedb.core.records import PropertySet
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.arrays import Floats
 from fitting.consistency import Consistency, check_consistency
 from fitting.messages import Notice
-from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, StrainCurves
+from fitting.strain_curves import (
+    COEFFICIENT_CONSTANTS,
+    CYCLIC_CONSTANTS,
+    LIFE_CONSTANTS,
+    LINE_CONSTANTS,
+    BareCurve,
+    StrainCurves,
+)
 
+FORMS = (LIFE_CONSTANTS, COEFFICIENT_CONSTANTS, LINE_CONSTANTS)
 FORMULAS = {"K_prime": "K′ = σf′/εf′^(b/c)", "n_prime": "n′ = b/c"}
 
 
-def strain_curves(constants: Constants) -> tuple[StrainCurves, Consistency, list[Notice]]:
-    purpose = "A strain life"
-    constants.find("E", "strain-life", "monotonic")
-    values = constants.require(LIFE_CONSTANTS, purpose, "strain-life")
-    values |= constants.require(["E"], purpose, "strain-life", "monotonic")
-    require_possible_modulus(
-        values["E"], constants.used["E"].set or "E", "Revise it, or use --set E=VALUE."
-    )
-    given = [name for name in CYCLIC_CONSTANTS if constants.has(name, "strain-life")]
-    if given == [*CYCLIC_CONSTANTS]:
-        values |= constants.require(CYCLIC_CONSTANTS, purpose, "strain-life")
+def form_of(constants: Constants) -> tuple[str, ...]:
+    """The constants that state the life curve. A whole one that is entered beats the set's."""
+    for names in FORMS:
+        if all(name in constants.entered for name in names):
+            return names
+    # Else the form that lacks the least, so that an error asks for the right constants.
+    return max(FORMS, key=lambda names: fmean(constants.has(n, "strain-life") for n in names))
 
+
+def has_stresses(constants: Constants) -> bool:
+    """Whether the curve gives stresses. E turns an elastic coefficient into σf′.
+
+    The E of a tensile set is not taken for that: it is seldom of the curve's temperature.
+    """
+    form = form_of(constants)
+    return (
+        constants.has("E", "strain-life")
+        if form == COEFFICIENT_CONSTANTS
+        else form != LINE_CONSTANTS
+    )
+
+
+def needs_stresses(constants: Constants, purpose: str, way_on: str) -> FatigueError:
+    if form_of(constants) == LINE_CONSTANTS:
+        what, fix = "a line of strain against life", "use a set that was fitted with stresses"
+    else:
+        what, fix = "one without E", "add --set E=VALUE"
+    return FatigueError(f"{purpose} needs stresses, and this curve is {what}. {way_on}, or {fix}.")
+
+
+def bare_constants(constants: Constants) -> dict[str, float]:
+    """Those of a curve that has no stresses."""
+    values = constants.require(form_of(constants), "A strain life", "strain-life")
+    _checked(values)
+    return values
+
+
+def _checked(values: dict[str, float]) -> Consistency:
     consistency = check_consistency(**values)
     if consistency.verdict == "invalid":
         faults = " ".join(each.message for each in consistency.findings[:-1])
         raise FatigueError(f"These constants make no curve. {faults} Correct them with --set.")
+    return consistency
+
+
+def strain_curves(constants: Constants) -> tuple[StrainCurves, Consistency, list[Notice]]:
+    purpose, form = "A strain life", form_of(constants)
+    if not has_stresses(constants):
+        way_on = "Give the local strain, as --strain-amplitude 0.4% or a file of strains"
+        raise needs_stresses(constants, "A life under a stress or a load", way_on)
+    constants.find("E", "strain-life", "monotonic")
+    values = constants.require(form, purpose, "strain-life")
+    values |= constants.require(["E"], purpose, "strain-life", "monotonic")
+    require_possible_modulus(
+        values["E"], constants.used["E"].set or "E", "Revise it, or use --set E=VALUE."
+    )
+    if form == COEFFICIENT_CONSTANTS:
+        strength = values["E"] * values.pop("elastic_coefficient")
+        source = "derived: σf′ = E·elastic_coefficient"
+        values["sigma_f"] = constants.note("sigma_f", strength, "derived", source)
+    given = [name for name in CYCLIC_CONSTANTS if constants.has(name, "strain-life")]
+    if given == [*CYCLIC_CONSTANTS]:
+        values |= constants.require(CYCLIC_CONSTANTS, purpose, "strain-life")
+
+    consistency = _checked(values)
     curves = StrainCurves.of(values)
     if given == [*CYCLIC_CONSTANTS]:
         return curves, consistency, [*consistency.findings]
@@ -52,6 +111,18 @@ def strain_curves(constants: Constants) -> tuple[StrainCurves, Consistency, list
     return curves, consistency, notices
 
 
+def curve_set(constants: Constants) -> PropertySet | None:
+    """The set of the life curve. None if the whole curve was entered."""
+    is_entered = all(name in constants.entered for name in form_of(constants))
+    return None if is_entered else constants.set_of("strain-life")
+
+
+def curve_fit(constants: Constants) -> dict[str, Any]:
+    """What is kept of the fit that gave the life curve, saved or not."""
+    chosen = curve_set(constants)
+    return constants.fit or (chosen.fit if chosen else None) or {}
+
+
 class LifeCurve(NamedTuple):
     """A curve of amplitude against cycles to failure, read either way."""
 
@@ -60,7 +131,11 @@ class LifeCurve(NamedTuple):
 
 
 def strain_life_curve(constants: Constants) -> LifeCurve:
-    curves = strain_curves(constants)[0]
+    curves: StrainCurves | BareCurve = (
+        strain_curves(constants)[0]
+        if has_stresses(constants)
+        else BareCurve.required(bare_constants(constants))
+    )
     return LifeCurve(
         lambda cycles: curves.strain_at_life(2 * cycles),
         lambda strain: np.exp(curves.log_reversals_at_strain(strain)) / 2,
