@@ -226,10 +226,10 @@ def test_a_plastic_strain_beside_stresses_is_only_checked(cli, write):
         given = table.assign(**{"Plastic strain amplitude": factor * plastic})
         return cli.json(f"{FIT} --E 200GPa --method separate", write(given.to_csv(index=False)))
 
-    near, doubled = fitted(0.9), fitted(1.8)
-    assert near["fits"] == doubled["fits"]
+    near, halved = fitted(0.9), fitted(0.5)
+    assert near["fits"] == halved["fits"]
     assert "plastic-strains-disagree" not in codes(near["warnings"])
-    assert "plastic-strains-disagree" in codes(doubled["warnings"])
+    assert "plastic-strains-disagree" in codes(halved["warnings"])
 
 
 def test_elastic_tests_get_their_line(cli):
