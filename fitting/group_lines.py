@@ -18,7 +18,7 @@ from fitting.regression import LOG_ROOT_2PI, MOST_STEPS, NO_SCATTER
 Name = TypeVar("Name", bound=Hashable)
 
 # Of a column's size. What is left of it below this is rounding error.
-DEPENDENT = 1e-7
+DEPENDENT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -121,29 +121,31 @@ def _least_squares(
     group: Indices, own: Sequence[Floats], shared: Floats, weights: Floats, *targets: Floats
 ) -> tuple[Floats, Floats, int]:
     """A row of residuals and a row of shared coefficients for each target; and the rank."""
-    columns, rank = np.column_stack([*own, shared, *targets]), 0
+    # One row for each variable. Each of `own` is swept out of those after it, group by group.
+    rows, rank = np.vstack([*own, shared.T, *targets]), 0
     for given in own:
-        pivot, columns = columns[:, 0], columns[:, 1:]
-        squares = np.bincount(group, weights * pivot**2)
-        counts = squares > DEPENDENT**2 * np.bincount(group, weights * given**2)
-        products = np.column_stack([np.bincount(group, weights * pivot * c) for c in columns.T])
-        slopes = products / np.where(counts, squares, np.inf)[:, None]
-        columns, rank = columns - pivot[:, None] * slopes[group], rank + int(counts.sum())
+        pivot, rows = rows[0], rows[1:]
+        weighted = weights * pivot
+        squares = np.bincount(group, weighted * pivot)
+        is_determined = squares > DEPENDENT**2 * np.bincount(group, weights * given**2)
+        squares[~is_determined] = np.inf
+        for row in rows:
+            row -= pivot * (np.bincount(group, weighted * row) / squares)[group]
+        rank += int(is_determined.sum())
     sizes = np.maximum(np.sqrt(weights @ shared**2), NO_SCATTER)
-    design, left = columns[:, : len(sizes)] / sizes, columns[:, len(sizes) :]
-    root = np.sqrt(weights)[:, None]
-    basis, lengths, axes = np.linalg.svd(root * design, full_matrices=False)
-    kept = lengths > DEPENDENT
-    coefficients = (axes[kept].T / lengths[kept]) @ (basis[:, kept].T @ (root * left))
-    return (left - design @ coefficients).T, coefficients.T / sizes, rank + int(kept.sum())
+    design, left = rows[: len(sizes)] / sizes[:, None], rows[len(sizes) :]
+    weighted = design * weights
+    squares, axes = np.linalg.eigh(weighted @ design.T)
+    kept = squares > DEPENDENT**2
+    coefficients = left @ weighted.T @ axes[:, kept] / squares[kept] @ axes[:, kept].T
+    return left - coefficients @ design, coefficients / sizes, rank + int(kept.sum())
 
 
 @dataclass(frozen=True)
 class ParallelLines:
     """Lines of one slope. Each passes through its group's centre, (`x`, `y`).
 
-    In units of the fit's variance, that of each `y` is 1/`weight`, and that of the slope 1/`spread`.
-    They are independent.
+    Each `y` has 1/`weight` of the fit's variance, and the slope 1/`spread`. They are independent.
     """
 
     fit: GroupedFit

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -82,13 +83,16 @@ def compare_groups(
     kept = has_failure[group]
     x, y, failed = np.log10(amplitude[kept]), np.log10(life[kept]), failed[kept]
     group = _renumbered(group[kept])
-    is_sloped = has_slope(x, failed, group)[group]
-    if not is_sloped.any():
+    if not has_slope(x, failed, group).any():
         raise FitError("A comparison needs a group with failures at two levels, for the slope.")
     ones, lines = np.ones_like(x), fit_parallel(x, y, failed, group)
     one = fit_grouped(y, failed, np.zeros_like(group), [ones], x[:, None])
     separate = fit_grouped(
-        y - lines.slope * x, failed, group, [ones, x * is_sloped], np.empty((len(x), 0))
+        y - lines.slope * x,
+        failed,
+        group,
+        [ones, _for_slopes(x, failed, group)],
+        np.empty((len(x), 0)),
     )
     compared = [name for name, has in zip(names, has_failure, strict=True) if has]
     return Comparison(
@@ -117,6 +121,11 @@ def _life_ratios(lines: ParallelLines) -> Iterator[Parameter]:
         lines.intercepts - of_others(lines.intercepts), variances, strict=True
     ):
         yield Parameter.estimated(gap, variance, freedom).times(np.log(10)).exp()
+
+
+def _for_slopes(x: Floats, failed: Flags, group: Indices) -> Floats:
+    """The column that gives a slope of its own to each group that can have one."""
+    return np.where(has_slope(x, failed, group)[group], x, 0)
 
 
 def _renumbered(group: Indices) -> Indices:
@@ -188,7 +197,11 @@ def explaining_labels(
             continue
         if found:
             p, levels = found[0] * len(splits), int(tests.group.max()) + 1
-            effects += [LabelEffect(name, p, levels, found[1]) for name in names]
+            effects += [
+                LabelEffect(name, p, levels, found[1])
+                for name in names
+                if not _measures_life(labels[name], x, y)
+            ]
     return sorted(effects, key=lambda each: (each.p, -each.life_ratio))
 
 
@@ -223,37 +236,36 @@ def _effect(tests: _Labelled, level: float) -> tuple[float, float] | None:
     """A label's p-value, if it is under `level`, and its longest life over its shortest."""
     broken = tests.only(tests.failed)
     if _are_apart(broken.x, broken.group):
-        found = _rise_with_stress(broken)
-    else:
-        found = min(_difference(tests, level, has_slopes) for has_slopes in (False, True))
-    return found if found[0] < level and not _restates_life(broken) else None
+        p, ratio = _rise_with_stress(broken)
+        return (p, ratio) if p < level else None
+    for has_slopes in (False, True):
+        # Two tests share the level: of the groups' own lives, and of their own slopes as well.
+        p = 2 * _difference(tests, has_slopes, level / 2)
+        if p < level:
+            return None if _restates_life(broken) else (p, _life_ratio(tests, has_slopes))
+    return None
 
 
-def _difference(tests: _Labelled, level: float, has_slopes: bool) -> tuple[float, float]:
-    """The test of own levels, or own levels and slopes, doubled since both are tried.
+def _difference(tests: _Labelled, has_slopes: bool, level: float) -> float:
+    """The greatest p-value of several ways to test the groups, or the first to reach `level`.
 
-    Its p-value is the greatest of several. Failures alone are not misled by a remark on run-outs,
-    nor all specimens by tests stopped at different lives. Likewise for even and widening scatter.
+    Failures alone are not misled by a remark on run-outs, nor all specimens by tests that were
+    stopped at different lives. Likewise one of even and widening scatter is not misled.
     """
     broken, p = tests.only(tests.failed), 0.0
-    for some in (broken,) if tests.failed.all() else (broken, tests):
-        for widening in (WIDENING, 1.0):
-            x, y, failed, group, curve = some
-            scale = _narrowness(x, broken.x, widening)
-            own = [scale, scale * x * has_slope(x, failed, group)[group]] if has_slopes else [scale]
-            scaled = curve * scale[:, None]
-            without = fit_grouped(scale * y, failed, group, [], scaled)
-            fit = fit_grouped(scale * y, failed, group, own, scaled)
-            test = f_test(without, fit) if without.scatter > NEGLIGIBLE else None
-            p = max(p, 2 * test.p if test else 1.0)
-            if p >= level:
-                return 1.0, 1.0
-    return p, _life_ratio(tests, has_slopes)
-
-
-def _narrowness(x: Floats, tested: Floats, widening: float) -> Floats:
-    """One over the scatter, if it widens by this factor from the highest level to the lowest."""
-    return widening ** np.interp(x, (tested.min(), tested.max()), (0, 1))
+    samples = [broken] if tests.failed.all() else [broken, tests]
+    for (x, y, failed, group, curve), widening in product(samples, (1.0, WIDENING)):
+        scale = widening ** np.interp(x, (broken.x.min(), broken.x.max()), (0, 1))
+        own = [scale, scale * _for_slopes(x, failed, group)] if has_slopes else [scale]
+        without, fit = (
+            fit_grouped(scale * y, failed, group, columns, scale[:, None] * curve)
+            for columns in ([], own)
+        )
+        test = f_test(without, fit) if without.scatter > NEGLIGIBLE else None
+        p = max(p, test.p if test else 1.0)
+        if p >= level:
+            break
+    return p
 
 
 def _life_ratio(tests: _Labelled, has_slopes: bool) -> float:
@@ -267,7 +279,7 @@ def _life_ratio(tests: _Labelled, has_slopes: bool) -> float:
         fit = fit_grouped(y, failed, group, [ones], curve)
         return float(10 ** np.ptp((y - fit.residuals - curve @ fit.coefficients)[failed]))
     gaps = fit_grouped(y, failed, group, [], curve).residuals
-    own = [ones, x * has_slope(x, failed, group)[group]]
+    own = [ones, _for_slopes(x, failed, group)]
     gaps = gaps - fit_grouped(gaps, failed, group, own, curve[:, :0]).residuals
     ends = (x == end[group] for end in extremes(x[failed], group[failed]))
     return float(10 ** max(np.ptp(gaps[end]) for end in ends))
@@ -310,3 +322,17 @@ def _restates_life(broken: _Labelled) -> bool:
     # Real batches may share no life either, but then each was tested over most of the levels.
     low, high = extremes(x, group)
     return _are_apart(y, group) and bool(np.min(high - low) < 0.7 * np.ptp(x))
+
+
+def _measures_life(values: Sequence[str | None], x: Floats, y: Floats) -> bool:
+    """Whether the label is a number that follows the life, also from one level to the next."""
+    is_given = np.array([bool(each) for each in values])
+    try:
+        numbers = np.array([each for each in values if each], dtype=float)
+    except ValueError:
+        return False
+    distinct, ranks = np.unique(numbers, return_inverse=True)
+    if len(distinct) < 3 or not (np.ptp(x[is_given]) and np.ptp(y[is_given])):
+        return False
+    _, with_life, with_level = np.corrcoef([ranks, y[is_given], x[is_given]])[0]
+    return bool(with_life > 0.5 and with_level < -0.25)
