@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fitting.arrays import SAME_LEVEL, Flags, Floats, Indices, failures, positive_columns
+from fitting.arrays import (
+    SAME_LEVEL,
+    Flags,
+    Floats,
+    Indices,
+    distinct_levels,
+    failures,
+    positive_columns,
+)
 from fitting.diagnostics import NEGLIGIBLE
 from fitting.group_lines import (
     FTest,
@@ -29,6 +36,8 @@ FALSE_ALARMS = 0.025
 # A label must also pass if the scatter is this much wider at the lowest level than at the highest.
 WIDENING = 4.0
 MOST_KNOTS, MOST_RATIO_KNOTS = 20, 8
+# Loadings nearer than these are alike: in log10 amplitude, and in radians in a Haigh diagram.
+ONE_LEVEL, ONE_ANGLE = np.log10(SAME_LEVEL), 0.03
 
 
 @dataclass(frozen=True)
@@ -146,17 +155,26 @@ class LabelEffect:
 
 
 class _Labelled(NamedTuple):
-    """Specimens with the number of their label's value. `x` rises with the loading's severity."""
+    """Specimens, with the `group` that a label puts each in.
+
+    `x` rises with the loading's severity, and the columns `by_ratio` tell the stress ratios apart.
+    """
 
     x: Floats
     y: Floats
     failed: Flags
     group: Indices
-    curve: Floats
+    by_ratio: Floats
 
     def only(self, which: Flags) -> "_Labelled":
-        x, y, failed, group, curve = self
-        return _Labelled(x[which], y[which], failed[which], _renumbered(group[which]), curve[which])
+        x, y, failed, group, by_ratio = (each[which] for each in self)
+        return _Labelled(x, y, failed, _renumbered(group), by_ratio)
+
+    @property
+    def curve(self) -> Floats:
+        """Columns that can follow any curve of life against the severity, at each ratio."""
+        by_level = _broken_line(self.x, self.failed, MOST_KNOTS)
+        return np.column_stack([by_level, self.x, self.by_ratio, self.by_ratio * self.x[:, None]])
 
 
 def explaining_labels(
@@ -186,11 +204,13 @@ def explaining_labels(
             splits.setdefault(group.tobytes(), []).append(name)
     if not splits:
         return []
-    x, curve = _any_curve(amplitude, means, y, failed)
+    x, by_ratio = _severity(amplitude, means, y, failed)
     effects = []
     for split, names in splits.items():
         group = np.frombuffer(split, dtype=np.int64)
-        tests = _Labelled(x, y, failed, group, curve).only(np.bincount(group, failed)[group] >= 2)
+        tests = _Labelled(x, y, failed, group, by_ratio).only(
+            np.bincount(group, failed)[group] >= 2
+        )
         try:
             found = _effect(tests, FALSE_ALARMS / len(splits))
         except FitError:
@@ -205,29 +225,31 @@ def explaining_labels(
     return sorted(effects, key=lambda each: (each.p, -each.life_ratio))
 
 
-def _any_curve(
+def _severity(
     amplitude: Floats, means: ArrayLike | None, y: Floats, failed: Flags
 ) -> tuple[Floats, Floats]:
-    """Each test's severity, and columns that can follow any smooth curve of life against it."""
-    x, by_ratio = np.log10(amplitude), np.empty((len(y), 0))
-    if means is not None:
-        # The angle in a Haigh diagram orders all ratios. Unknown means come after them all.
-        angle = np.nan_to_num(np.arctan2(np.asarray(means, dtype=float), amplitude), nan=3.0)
-        by_ratio = _broken_line(angle, failed, 0.03, MOST_RATIO_KNOTS)[:, 1:]
-    if by_ratio.size:
-        plane = np.column_stack([np.ones_like(x), x, by_ratio])
-        _, slope, *shifts = np.linalg.lstsq(plane[failed], y[failed])[0]
-        x = x + by_ratio @ shifts / min(slope, -1.0)
-    by_level = _broken_line(x, failed, np.log10(SAME_LEVEL), MOST_KNOTS)
-    return x, np.column_stack([by_level, x, by_ratio, by_ratio * x[:, None]])
+    """log10 of an amplitude that allows for the mean, and columns that tell the ratios apart."""
+    x = np.log10(amplitude)
+    if means is None:
+        return x, np.empty((len(y), 0))
+    # The angle in a Haigh diagram orders all ratios. Unknown means come after them all.
+    angle = np.nan_to_num(np.arctan2(np.asarray(means, dtype=float), amplitude), nan=3.0)
+    by_ratio = _broken_line(angle * ONE_LEVEL / ONE_ANGLE, failed, MOST_RATIO_KNOTS)[:, 1:]
+    plane = np.column_stack([np.ones_like(x), x, by_ratio])
+    _, slope, *shifts = np.linalg.lstsq(plane[failed], y[failed])[0]
+    return x + by_ratio @ shifts / min(slope, -1.0), by_ratio
 
 
-def _broken_line(x: Floats, failed: Flags, apart: float, most: int) -> Floats:
+def _levels(x: Floats) -> Floats:
+    """The lowest x of each level, a little lower for rounding."""
+    return np.log10(distinct_levels(10**x)) - 1e-12
+
+
+def _broken_line(x: Floats, failed: Flags, most: int) -> Floats:
     """Columns for a line that bends at every level, or, without replicates, at every third."""
-    tested = np.sort(x[failed])
-    knots = tested[np.unique((tested - tested[0]) // apart, return_index=True)[1]]
-    if len(knots) > min(max(len(tested) / 2, 3), most):
-        places = np.linspace(0, len(knots) - 1, np.clip(len(tested) // 3, 3, most))
+    knots, count = _levels(x[failed]), failed.sum()
+    if len(knots) > min(max(count / 2, 3), most):
+        places = np.linspace(0, len(knots) - 1, np.clip(count // 3, 3, most))
         knots = knots[places.round().astype(int)]
     return np.column_stack([np.interp(x, knots, each) for each in np.eye(len(knots))])
 
@@ -238,12 +260,25 @@ def _effect(tests: _Labelled, level: float) -> tuple[float, float] | None:
     if _are_apart(broken.x, broken.group):
         p, ratio = _rise_with_stress(broken)
         return (p, ratio) if p < level else None
-    for has_slopes in (False, True):
-        # Two tests share the level: of the groups' own lives, and of their own slopes as well.
-        p = 2 * _difference(tests, has_slopes, level / 2)
+    # A curve that bends at every level can hide groups whose levels alternate. Not so their means.
+    tried = [(tests, False), (tests, True), *((each, False) for each in _unshared_means(broken))]
+    for sample, has_slopes in tried:
+        p = len(tried) * _difference(sample, has_slopes, level / len(tried))
         if p < level:
-            return None if _restates_life(broken) else (p, _life_ratio(tests, has_slopes))
+            return None if _restates_life(broken) else (p, _life_ratio(sample, has_slopes))
     return None
+
+
+def _unshared_means(broken: _Labelled) -> Iterator[_Labelled]:
+    """The means of each group's replicates, if most levels were tested in one group alone."""
+    levels = _levels(broken.x)
+    level = np.searchsorted(levels, broken.x) - 1
+    _, first, cell = np.unique(
+        broken.group * len(levels) + level, return_index=True, return_inverse=True
+    )
+    if len(first) < min(1.5 * len(levels), 0.8 * len(cell)):
+        x, y = (np.bincount(cell, each) / np.bincount(cell) for each in (broken.x, broken.y))
+        yield _Labelled(x, y, broken.failed[first], broken.group[first], broken.by_ratio[first])
 
 
 def _difference(tests: _Labelled, has_slopes: bool, level: float) -> float:
@@ -253,34 +288,34 @@ def _difference(tests: _Labelled, has_slopes: bool, level: float) -> float:
     stopped at different lives. Likewise one of even and widening scatter is not misled.
     """
     broken, p = tests.only(tests.failed), 0.0
-    samples = [broken] if tests.failed.all() else [broken, tests]
-    for (x, y, failed, group, curve), widening in product(samples, (1.0, WIDENING)):
-        scale = widening ** np.interp(x, (broken.x.min(), broken.x.max()), (0, 1))
-        own = [scale, scale * _for_slopes(x, failed, group)] if has_slopes else [scale]
-        without, fit = (
-            fit_grouped(scale * y, failed, group, columns, scale[:, None] * curve)
-            for columns in ([], own)
-        )
-        test = f_test(without, fit) if without.scatter > NEGLIGIBLE else None
-        p = max(p, test.p if test else 1.0)
-        if p >= level:
-            break
+    for sample in [broken] if tests.failed.all() else [broken, tests]:
+        (x, y, failed, group, _), curve = sample, sample.curve
+        for widening in (1.0, WIDENING):
+            scale = widening ** np.interp(x, (broken.x.min(), broken.x.max()), (0, 1))
+            own = [scale, scale * _for_slopes(x, failed, group)] if has_slopes else [scale]
+            without, fit = (
+                fit_grouped(scale * y, failed, group, columns, scale[:, None] * curve)
+                for columns in ([], own)
+            )
+            test = f_test(without, fit) if without.scatter > NEGLIGIBLE else None
+            p = max(p, test.p if test else 1.0)
+            if p >= level:
+                return p
     return p
 
 
 def _life_ratio(tests: _Labelled, has_slopes: bool) -> float:
-    """The longest life over the shortest, from what one curve through all groups leaves.
-
-    With own slopes, it is the greater of the ratios at the groups' lowest and highest levels.
-    """
-    x, y, failed, group, curve = tests
+    """The longest life over the shortest: between parallel lines, or with own slopes at an end."""
+    x, y, failed, group, by_ratio = tests
     ones = np.ones_like(x)
     if not has_slopes:
+        # A curve as free as the test's could trade any gap between groups against its own shape.
+        curve = np.column_stack([x, x**2, by_ratio])
         fit = fit_grouped(y, failed, group, [ones], curve)
         return float(10 ** np.ptp((y - fit.residuals - curve @ fit.coefficients)[failed]))
-    gaps = fit_grouped(y, failed, group, [], curve).residuals
+    gaps = fit_grouped(y, failed, group, [], tests.curve).residuals
     own = [ones, _for_slopes(x, failed, group)]
-    gaps = gaps - fit_grouped(gaps, failed, group, own, curve[:, :0]).residuals
+    gaps = gaps - fit_grouped(gaps, failed, group, own, by_ratio[:, :0]).residuals
     ends = (x == end[group] for end in extremes(x[failed], group[failed]))
     return float(10 ** max(np.ptp(gaps[end]) for end in ends))
 
@@ -301,8 +336,8 @@ def _rise_with_stress(broken: _Labelled) -> tuple[float, float]:
     if not has_slope(x, failed, group).any():
         return 1.0, 1.0
     lines = fit_parallel(x, y, failed, group)
-    order, near = np.argsort(lines.x), np.log10(SAME_LEVEL)
-    edges = [np.abs(x - end[group]) < near for end in extremes(x, group)]
+    order = np.argsort(lines.x)
+    edges = [np.abs(x - end[group]) < ONE_LEVEL for end in extremes(x, group)]
     counts = [np.bincount(group, edge)[order] for edge in edges]
     bottom, top = (np.bincount(group, y * e)[order] / n for e, n in zip(edges, counts, strict=True))
     errors = np.sqrt(lines.fit.variance * (1 / counts[0][1:] + 1 / counts[1][:-1]))
