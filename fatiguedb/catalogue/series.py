@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import astuple, fields, replace
 from typing import Any
 
 from sqlmodel import Session, col, func, insert, or_, select, update
 
-from fatiguedb.catalogue.identity import SERIES, current_author, fingerprint
+from fatiguedb.catalogue.identity import SERIES, current_author, fingerprint, split_id
 from fatiguedb.catalogue.sources import source_id, source_of
 from fatiguedb.catalogue.tables import (
     MaterialRow,
@@ -25,11 +25,14 @@ OLD_FIELDS = (
     "label", "strain_amplitude", "stress_amplitude", "mean_stress", "load_amplitude", "mean_load",
     "moment_amplitude", "mean_moment", "cycles", "runout", "file_name", "sha256",
 )  # fmt: skip
+# An exported table adds these columns, and marks a label that would be read as something else.
+EXPORTED_COLUMNS, LABEL = ("series", "E (MPa)", "source"), "label: "
 SPECIMENS = SpecimenRow.metadata.tables["specimen"]
 
 
 def add_series(session: Session, material: MaterialRow, series: Series) -> tuple[SeriesRow, bool]:
     """Store a series, and give its row and whether it is new. Reordered specimens are not new."""
+    series = replace(series, specimens=tuple(map(_as_first_stored, series.specimens)))
     mark = fingerprint(sorted(_marks(series.specimens, FIELDS)), series.conditions)
     if same := _stored(session, material, series, mark):
         same.modulus = same.modulus or series.E
@@ -40,7 +43,7 @@ def add_series(session: Session, material: MaterialRow, series: Series) -> tuple
         number=(session.exec(last).one() or 0) + 1,
         source_id=source_id(session, series.source),
         modulus=series.E,
-        doubts={each.code: each.message for each in series.doubts},
+        doubts=_doubts(series),
         fingerprint=mark,
         author=current_author(),
         **condition_columns(series.conditions),
@@ -56,6 +59,15 @@ def add_series(session: Session, material: MaterialRow, series: Series) -> tuple
     return row, True
 
 
+def _as_first_stored(specimen: Specimen) -> Specimen:
+    """A specimen from an exported table, without the cells that the export added."""
+    labels = specimen.labels
+    if not split_id(labels.get("series", "")):
+        return specimen
+    own = {h.removeprefix(LABEL): text for h, text in labels.items() if h not in EXPORTED_COLUMNS}
+    return replace(specimen, labels=own)
+
+
 def _stored(session: Session, material: MaterialRow, series: Series, mark: str) -> SeriesRow | None:
     """The same series. If format 0001 stored it, it gains what that format dropped."""
     query = select(SeriesRow).where(
@@ -65,26 +77,36 @@ def _stored(session: Session, material: MaterialRow, series: Series, mark: str) 
     rows = session.exec(query).all()
     if same := [row for row in rows if mark in (row.fingerprint, row.old_fingerprint)]:
         return same[0]
-    old_marks = _old_marks(series) if rows else ()
-    for row in rows:
-        if row.fingerprint == row.old_fingerprint and row.fingerprint in old_marks:
-            row.sqlmodel_update(condition_columns(series.conditions) | {"fingerprint": mark})
-            ids = specimen_ids(session, row, series.specimens)
-            for id, each in zip(ids, series.specimens, strict=True):
-                completed = update(SPECIMENS).where(SPECIMENS.c.id == id)
-                session.connection().execute(completed, _columns(each))
+    bare = [row for row in rows if row.fingerprint == row.old_fingerprint]
+    figures = sorted(_marks(series.specimens, OLD_FIELDS)) if bare else []
+    for row in (row for row in bare if _agree(row.conditions, series.conditions)):
+        if row.fingerprint == fingerprint(figures, row.conditions):
+            _complete(session, row, series, mark)
             return row
     return None
 
 
-def _old_marks(series: Series) -> list[str]:
-    """The fingerprints that format 0001 may have given a series. It knew no strain's ratio."""
-    now = series.conditions
-    old = [Conditions(now.temperature, now.stress_ratio, now.environment)]
-    if any(each.strain_amplitude for each in series.specimens):
-        old.append(replace(old[0], stress_ratio=None))
-    specimens = sorted(_marks(series.specimens, OLD_FIELDS))
-    return [fingerprint(specimens, each) for each in old]
+def _agree(old: Conditions, new: Conditions) -> bool:
+    """Format 0001 may lack a condition that is now read, or hold one that is now told otherwise."""
+    pairs = zip(astuple(old), astuple(new), strict=True)
+    return all(None in pair or pair[0] == pair[1] for pair in pairs)
+
+
+def _complete(session: Session, row: SeriesRow, series: Series, mark: str) -> None:
+    row.sqlmodel_update(condition_columns(series.conditions))
+    row.fingerprint, row.doubts = mark, _doubts(series)
+    for id, each in zip(
+        specimen_ids(session, row, series.specimens), series.specimens, strict=True
+    ):
+        session.connection().execute(update(SPECIMENS).where(SPECIMENS.c.id == id), _columns(each))
+
+
+def _doubts(series: Series) -> dict[str, str]:
+    """By code. Several of one code share its text."""
+    texts: dict[str, dict[str, None]] = defaultdict(dict)
+    for each in series.doubts:
+        texts[each.code][each.message] = None
+    return {code: " ".join(messages) for code, messages in texts.items()}
 
 
 def _marks(specimens: Iterable[Specimen], names: Sequence[str]) -> list[str]:
@@ -109,6 +131,10 @@ def specimen_ids(session: Session, series: SeriesRow, specimens: Sequence[Specim
                 found[place] = alike[mark].pop(0)
                 del free[found[place]]
     return [found[place] for place in range(len(specimens))]
+
+
+def has_only_old_fields(series: Series) -> bool:
+    return _marks(series.specimens, FIELDS) == _marks(series.specimens, OLD_FIELDS)
 
 
 def series_id(key: str, number: int) -> str:

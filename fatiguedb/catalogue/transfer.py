@@ -10,14 +10,14 @@ from sqlmodel import Session
 from fatiguedb.catalogue.events import give_status, logged_events
 from fatiguedb.catalogue.handle import Material
 from fatiguedb.catalogue.identity import in_utc
-from fatiguedb.catalogue.series import add_series, series_rows
+from fatiguedb.catalogue.series import add_series, has_only_old_fields, series_rows
 from fatiguedb.catalogue.sets import add_set, left_out_of, link_specimens, set_id, source_of_set
 from fatiguedb.catalogue.tables import EventRow, MaterialRow, SeriesRow, SetRow
-from fatiguedb.core.records import Event, NewSet, Series, Source
+from fatiguedb.core.records import Conditions, Event, NewSet, Series, Source
 from fatiguedb.core.results import Result
 from fatiguedb.core.version import VERSION
 
-FORMAT, FORMAT_VERSION = "fatiguedb-material", 1
+FORMAT, FORMAT_VERSION = "fatiguedb-material", 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +87,20 @@ def pack(session: Session, material: Material) -> MaterialFile:
     )
     about = ("key", "name", "family", "condition", "description", "aliases")
     return MaterialFile(
-        **{name: getattr(material, name) for name in about}, sets=tuple(sets), series=tuple(series)
+        **{name: getattr(material, name) for name in about},
+        format_version=1 if _fits_first_version(material) else FORMAT_VERSION,
+        sets=tuple(sets),
+        series=tuple(series),
+    )
+
+
+def _fits_first_version(material: Material) -> bool:
+    """A program that knows only version 1 would drop the rest in silence: a set's Kt, say."""
+    conditions = (*(s.conditions for s in material.sets), *(s.conditions for s in material.series))
+    return (
+        all(c == Conditions(c.temperature, c.stress_ratio, c.environment) for c in conditions)
+        and all(map(has_only_old_fields, material.series))
+        and not any(each.mean_stress_rule for each in material.sets)
     )
 
 
@@ -99,7 +112,7 @@ def unpack(
     With `keep_approvals`, a set that is here already takes the steps made there since, unless it
     has taken others here.
     """
-    series = {each.id: _add_series(session, owner, each) for each in file.series}
+    series = {each.id: _add_series(session, owner, each, file) for each in file.series}
     ids: dict[str | None, str] = {}
     unpacked: list[Unpacked] = []
     logged = logged_events(session, owner.key)
@@ -137,8 +150,11 @@ def _add_events(session: Session, row: SetRow, events: Sequence[Event]) -> None:
     )
 
 
-def _add_series(session: Session, owner: MaterialRow, record: SeriesRecord) -> SeriesRow:
+def _add_series(
+    session: Session, owner: MaterialRow, record: SeriesRecord, file: MaterialFile
+) -> SeriesRow:
     row, is_new = add_series(session, owner, record)
     if is_new:
         row.author, row.created = record.author, in_utc(record.created)
+        row.old_fingerprint = row.fingerprint if file.format_version == 1 else None
     return row

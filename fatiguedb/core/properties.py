@@ -1,11 +1,13 @@
 """The one table of properties. Import, validation and display all read it."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, did_you_mean
 from fatiguedb.core.units import (
     LOADS,
+    Unit,
     dimension_of,
     internal_unit,
     parse_quantity,
@@ -168,6 +170,31 @@ SET_KINDS = {
 # fmt: on
 KINDS = {name: kind.properties for name, kind in SET_KINDS.items()}
 
+# The ways to state a curve of amplitude against life. A set holds one.
+_SN_FORMS = (
+    ("sn_A", "sn_B"),
+    ("sn_C", "sn_D"),
+    ("rfl_beta0", "rfl_beta1", "rfl_sigma", "rfl_mu_gamma", "rfl_sigma_gamma"),
+    ("eq_A1", "eq_A2", "eq_A3", "eq_A4"),
+)
+CURVE_FORMS = {
+    "stress-life": (("sigma_f", "b"), *_SN_FORMS),
+    "load-life": tuple(
+        tuple(names.get(name, name) for name in form)
+        for names in LOAD_NAMES.values()
+        for form in _SN_FORMS
+    ),
+    "strain-life": (
+        ("sigma_f", "b", "eps_f", "c"),
+        ("elastic_coefficient", "b", "eps_f", "c"),
+        ("strain_A", "strain_B"),
+    ),
+}
+# An equivalent-stress curve's A1 holds for one unit of amplitude, which is that of its A4.
+EQUIVALENT_LIMITS = {
+    names.get("eq_A1", "eq_A1"): names.get("eq_A4", "eq_A4") for names in ({}, *LOAD_NAMES.values())
+}
+
 # A load-life curve has one of these, for forces or for moments. `load_B` is the exponent of both.
 LOAD_COEFFICIENTS = {"load": "load_A", "moment": "moment_A"}
 
@@ -244,6 +271,29 @@ def coefficient_unit(name: str, m: float, rate_unit: str, intensity_unit: str, p
     return require_unit(rate_unit, "growth", place).factor / intensity**power
 
 
+def converted_intercept(a1: float, a2: float, unit: Unit) -> float:
+    """An equivalent-stress curve's A1 for the internal unit, from that for another.
+
+    >>> round(converted_intercept(11.1, -3.97, require_unit("ksi", "stress", "A4")), 5)
+    14.42892
+    """
+    return a1 - a2 * math.log10(unit.factor)
+
+
+def _require_one_unit(entered: Mapping[str, str | float]) -> None:
+    """A4 in ksi suggests a handbook's A1, which is for ksi too."""
+    for intercept, limit in EQUIVALENT_LIMITS.items():
+        if not {intercept, limit} <= entered.keys():
+            continue
+        place, text = f"--set {limit}", split_quantity(str(entered[limit]), f"--set {limit}")[1]
+        if text and (unit := require_unit(text, PROPERTIES[limit].dimension, place)).factor != 1:
+            raise FatigueError(
+                f"{place}: {intercept} holds for {unit_of(limit)} only. If yours is for "
+                f"{unit.name}, subtract {math.log10(unit.factor):.6g} times eq_A2 from it. Then "
+                f"give {limit} in {unit_of(limit)} too."
+            )
+
+
 def _parse_coefficient(name: str, entered: Mapping[str, str | float]) -> float:
     """One unit alone is refused: with inches, nobody means MPa√m."""
     place, exponent = f"--set {name}", GROWTH_COEFFICIENTS[name][0]
@@ -267,8 +317,10 @@ def named_properties(entered: Mapping[str, str | float]) -> dict[str, str | floa
     {'uts': 600, 'moment_A': '2kNm'}
     """
     named = {property_named(name, "--set"): given for name, given in entered.items()}
-    if dimension_of(str(named.get("load_A", 0)), ("moment",), "--set load_A"):
-        named["moment_A"] = named.pop("load_A")
+    for name, own in LOAD_NAMES["load"].items():
+        is_load = own in named and PROPERTIES[own].dimension == "load"
+        if is_load and dimension_of(str(named[own]), ("moment",), f"--set {own}"):
+            named[LOAD_NAMES["moment"][name]] = named.pop(own)
     return named
 
 
@@ -278,6 +330,7 @@ def parse_properties(entered: Mapping[str, str | float]) -> dict[str, float]:
     {'E': 200000.0, 'b': -0.1}
     """
     named = named_properties(entered)
+    _require_one_unit(named)
     return {
         name: _parse_coefficient(name, named)
         if name in GROWTH_COEFFICIENTS

@@ -1,25 +1,40 @@
 """A table of material properties, one material to a row."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.plausibility import has_impossible_modulus, stated
-from fatiguedb.core.properties import GROWTH_COEFFICIENTS, ORIGINS, PROPERTIES, coefficient_unit
+from fatiguedb.core.properties import (
+    CURVE_FORMS,
+    EQUIVALENT_LIMITS,
+    GROWTH_COEFFICIENTS,
+    KINDS,
+    ORIGINS,
+    PROPERTIES,
+    coefficient_unit,
+)
 from fatiguedb.core.records import Conditions, FileLike, InputFile, ValidRange
+from fatiguedb.readers.equivalent_stress import convert_equivalent_stress
 from fatiguedb.readers.files import open_input
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import BRACKETS, Field, Vocabulary
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.numbers import cell_text, is_missing, is_number
 from fatiguedb.readers.rows import filled_cells
+from fatiguedb.readers.set_conditions import (
+    SET_CONDITION_FIELDS,
+    SET_CONDITION_WORDS,
+    set_conditions,
+)
 from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.words import CONDITION_FIELDS, CONDITION_WORDS
 from fatiguedb.spec.reading import ReadOptions
 from fitting.growth_laws import GROWTH_LAWS
 from fitting.messages import Notice
+from fitting.strain_rules import FITTED_RULES
 
 LAW = re.compile(
     r"(?i)\b(paris|forman|walker|nasgro|elber|priddle|collipriest|klesnil|hartman|donahue)\b"
@@ -49,14 +64,21 @@ LETTERS = {
     "paris_m": ("m", "c", "paris_C"),
 }
 BY_NEIGHBOURS = {"A", "B", "C", "D", "Kc", "m", "s"}
+# The symbols of a part's curve are those of a material's, and γ is settled by its row.
+BY_NAME = {*KINDS["load-life"]} - {*KINDS["stress-life"]} | {"mean_stress_gamma"}
+HANDBOOK_LETTERS = {f"eq_A{number}": f"a{number}" for number in (1, 2, 3, 4)}
+CURVE_CONSTANTS = {name for forms in CURVE_FORMS.values() for form in forms for name in form}
 
 PROPERTY_TABLE = Vocabulary(
     {
         **CONDITION_FIELDS,
         **{name: Field(None) for name in TEXT_WORDS},
         **{name: Field(each.dimension) for name, each in PROPERTIES.items()},
+        # A1 has no unit, but its header may name the one that it holds for.
+        **{name: Field(PROPERTIES[limit].dimension) for name, limit in EQUIVALENT_LIMITS.items()},
+        **SET_CONDITION_FIELDS,
         "law": Field(None),
-        "stress_ratio": Field("number"),
+        "mean_stress_rule": Field(None),
         "min_cycles": Field("count"),
         "max_cycles": Field("count"),
     },
@@ -71,13 +93,14 @@ PROPERTY_TABLE = Vocabulary(
                     each.title,
                     each.spellings,
                     LETTERS[name][0] if name in LETTERS else "",
-                    "" if each.symbol in BY_NEIGHBOURS else each.symbol,
+                    "" if each.symbol in BY_NEIGHBOURS or name in BY_NAME else each.symbol,
                 ]
             )
             for name, each in PROPERTIES.items()
         },
         "law": "growth law, crack growth law",
-        "stress_ratio": "r",
+        **SET_CONDITION_WORDS,
+        "mean_stress_rule": "mean stress correction, mean stress model",
         "min_cycles": "",
         "max_cycles": "",
     },
@@ -93,6 +116,7 @@ class PropertyRow:
     given: dict[str, str]
     conditions: Conditions
     valid_range: ValidRange
+    mean_stress_rule: str | None = None
 
 
 @dataclass(frozen=True)
@@ -117,20 +141,20 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
         )
     table = InputTable(file, PROPERTY_TABLE, options)
     _settle_letters(table)
+    _settle_gamma(table)
     _settle_origin(table)
     if not any(each in table for each in PROPERTIES):
         raise table.missing("any property, such as uts or sigma_f", "NAME")
     if not (name or "material" in table or "key" in table):
         raise table.missing("the material's name", "material")
-    texts = {each: _texts(table, each) for each in ("material", "environment", *TEXT_WORDS)}
+    texts = {each: _texts(table, each) for each in ("material", "mean_stress_rule", *TEXT_WORDS)}
     values = {each: table.numbers(each) for each in PROPERTIES if each in table}
     given = {each: _as_given(table, each) for each in values}
     laws = GrowthLaws(table)
-    temperatures, ratios, shortest, longest = map(
-        table.numbers, ("temperature", "stress_ratio", "min_cycles", "max_cycles")
-    )
-    table.warn_of_assumed_megapascals([*values])
-    table.warn_of_assumed_celsius(temperatures)
+    convert_equivalent_stress(table, values, given, is_a_handbooks=bool(_lettered(table)))
+    conditions = set_conditions(table)
+    shortest, longest = map(table.numbers, ("min_cycles", "max_cycles"))
+    table.warn_of_assumed_megapascals([n for n in values if n not in HANDBOOK_LETTERS])
 
     rows, empty = [], []
     for i, row in enumerate(table.rows):
@@ -148,10 +172,12 @@ def read_properties(file: FileLike, options: ReadOptions, name: str | None = Non
             {each: column[i] for each, column in texts.items()},
             own,
             {each: given[each][i] for each in own},
-            Conditions(temperatures[i], ratios[i], texts["environment"][i]),
+            conditions[i],
             ValidRange(shortest[i], longest[i]),
+            _rule(table, row, texts["mean_stress_rule"][i], own),
         )
         laws.settle(i, found.values, found.given)
+        _keep_gamma_with_its_curve(found)
         _settle_units(table, row, found)
         rows.append(found)
     if not rows:
@@ -181,9 +207,66 @@ def _settle_letters(table: InputTable) -> None:
             # Such as A for the elongation.
             del table.places[name]
     # With no coefficient beside them, B and C are boron and carbon.
-    for letter, coefficient in (("b", "sigma_f"), ("c", "eps_f")):
-        if letter in table and coefficient not in table and letter not in table.options.columns:
-            del table.places[letter]
+    for letter, coefficients in {"b": ("sigma_f", "elastic_coefficient"), "c": ("eps_f",)}.items():
+        if not any(each in table for each in coefficients) and letter not in table.options.columns:
+            table.places.pop(letter, None)
+    # Without the others, A1 and A3 are a steel's transformation temperatures.
+    if not all(name in table for name in [*HANDBOOK_LETTERS][:3]):
+        for name in _lettered(table):
+            del table.places[name]
+
+
+def _lettered(table: InputTable) -> list[str]:
+    """The equivalent-stress constants that are headed as a handbook heads them."""
+    return [
+        name
+        for name, letter in HANDBOOK_LETTERS.items()
+        if name in table
+        and name not in table.options.columns
+        and _name(table.headers[table.places[name][0]]).startswith(letter)
+    ]
+
+
+def _settle_gamma(table: InputTable) -> None:
+    """In a table of curves with no growth law, Walker's exponent is that of the mean stress."""
+    is_settled = "mean_stress_gamma" in table or "walker_gamma" in table.options.columns
+    has_growth = any(name in table for name in GROWTH_COEFFICIENTS)
+    if is_settled or has_growth or not CURVE_CONSTANTS & table.places.keys():
+        return
+    if "walker_gamma" in table:
+        table.rename("walker_gamma", "mean_stress_gamma")
+    elif plain := [place for place in table.unread() if _name(table.headers[place]) == "gamma"]:
+        table.places["mean_stress_gamma"] = plain
+
+
+def _keep_gamma_with_its_curve(found: PropertyRow) -> None:
+    """In a table that also has growth laws, each row tells by its own values."""
+    held = found.values.keys()
+    if (
+        "walker_gamma" in held
+        and held & CURVE_CONSTANTS
+        and not held & {"walker_C", "mean_stress_gamma"}
+    ):
+        found.values["mean_stress_gamma"] = found.values.pop("walker_gamma")
+        found.given["mean_stress_gamma"] = found.given.pop("walker_gamma")
+
+
+def _rule(table: InputTable, row: Row, text: str | None, values: Collection[str]) -> str | None:
+    """The rule that a row's strain-life constants were fitted with."""
+    if text is None:
+        return None
+    rule, place = text.casefold(), table.at(row, "mean_stress_rule")
+    has_gamma = any(name in values for name in ("mean_stress_gamma", "walker_gamma"))
+    if rule == "walker" and not has_gamma:
+        raise FatigueError(f"{place}: Walker's rule needs its γ. Add a column mean_stress_gamma.")
+    if rule in (FITTED_RULES if "eps_f" in values else ("walker",)):
+        return rule
+    message = (
+        f"{place}: {shortened(text)} was not kept. A strain-life set keeps "
+        f"{some(FITTED_RULES)}, and an S-N curve only walker. Give each life its rule."
+    )
+    table.notices.append(Notice("rule-not-kept", message))
+    return None
 
 
 def _settle_origin(table: InputTable) -> None:

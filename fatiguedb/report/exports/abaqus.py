@@ -51,6 +51,8 @@ def _comments(material: CyclicMaterial) -> Iterator[str]:
         f"to a plastic strain of {LAST_PLASTIC_STRAIN:g}. Load the model once, from zero to the "
         "amplitude: its hardening is isotropic, so it does not follow reversed loading."
     )
+    if conditions := str(material.conditions):
+        yield f"The curve holds for: {conditions}."
     for each in material.provenance:
         where = ", ".join(filter(None, (each.origin, each.set)))
         value = f"{each.value:.6g} {each.unit}".strip()

@@ -23,7 +23,7 @@ def data_sheet(export: Export, display: Display) -> Document:
         *about_material(material),
         *(block for each in export.chosen for block in _set(each, export, display)),
         *([] if export.chosen else [Paragraph("No property set is in use.")]),
-        Plots(lambda: plots.sets.curve_panels(export.chosen, display)),
+        Plots(lambda: plots.sets.curve_panels(export.chosen, display, material.series)),
         *([Paragraph(EXTRAPOLATED, "quiet")] if has_range else []),
     ]
     return Document(f"Data sheet: {material.name} ({material.key})", blocks)
@@ -35,7 +35,7 @@ def _set(one: PropertySet, export: Export, display: Display) -> Iterator[Block]:
     yield Table([*map(symbol, one.values)], [values], "")
     last = [event for event in export.history if event.set == one.id][-1]
     step = f"{last.action.capitalize()} by {last.author} on {last.time:%Y-%m-%d}"
-    facts = [fact.rstrip(".") for fact in set_facts(one)]
+    facts = [fact.rstrip(".") for fact in set_facts(one, display)]
     yield Paragraph(". ".join([*facts, step]) + ".", "quiet")
     doubts = []
     if one.status != "approved":

@@ -1,26 +1,35 @@
 """The curves of stored sets, alone and against their rivals."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from fatiguedb.core.conditions import specimen_ratio
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.lookup import look_up
 from fatiguedb.core.properties import SET_KINDS, amplitude_name, quantity_of_curve
-from fatiguedb.core.records import PropertySet
+from fatiguedb.core.records import SAME_RATIO, Conditions, PropertySet, Series, ValidRange
 from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
+from fatiguedb.report.figures import COLOURS
 from fatiguedb.report.plots.axes import GUIDE, REVERSALS, STRAIN, finish
 from fatiguedb.report.plots.strain import DASHES, StrainPlots, finish_cyclic
 from fatiguedb.report.plots.stress import sn_curves
+from fatiguedb.report.views.catalogue import clipped, set_conditions
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.arrays import Floats
-from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, StrainCurves, curve_faults
+from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, BareCurve, StrainCurves, curve_faults
+
+Curve = TypeVar("Curve")
+MOST_IN_FULL, MOST_CURVES, MOST_RATIOS = 3, 12, 6
 
 
 def strain_set_plots(
@@ -33,53 +42,133 @@ def strain_set_plots(
     return StrainPlots(name, StrainCurves.of(values), display, is_cyclic_derived=bool(lacking))
 
 
-def set_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
-    """Each strain-life set in full."""
-    panels = [panel for plots in _strain_plots(sets, display) for panel in plots.panels()]
-    return [*panels, *_other_panels(sets, display)]
-
-
-def curve_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
-    """All sets on one plot of each curve."""
+def set_panels(
+    sets: Sequence[PropertySet], display: Display, tests: Sequence[Series] = ()
+) -> list[Panel]:
+    """Each strain-life set in full, unless there are many."""
     plots = _strain_plots(sets, display)
-    panels: list[Panel] = [partial(_strain_lives, plots), partial(_cyclic_curves, plots, display)]
-    return [*(panels if plots else ()), *_other_panels(sets, display)]
+    if len(plots) > MOST_IN_FULL:
+        return curve_panels(sets, display, tests)
+    bare = {name: each for name, each in _strain_curves(sets).items() if name not in plots}
+    return [
+        *(panel for each in plots.values() for panel in each.panels()),
+        *([partial(_strain_lives, bare)] if bare else []),
+        *_other_panels(sets, display, tests),
+    ]
 
 
-def _strain_plots(sets: Sequence[PropertySet], display: Display) -> list[StrainPlots]:
-    return [plots for each in sets if (plots := strain_set_plots(each.id, each.values, display))]
+def curve_panels(
+    sets: Sequence[PropertySet], display: Display, tests: Sequence[Series] = ()
+) -> list[Panel]:
+    """All sets on one plot of each curve."""
+    curves, plots = _strain_curves(sets), _strain_plots(sets, display)
+    return [
+        *([partial(_strain_lives, curves)] if curves else []),
+        *([partial(_cyclic_curves, plots, display)] if plots else []),
+        *_other_panels(sets, display, tests),
+    ]
 
 
-def _strain_lives(plots: Sequence[StrainPlots], axes: Axes) -> None:
-    reversals = np.geomspace(1e2, 1e7, 200)
-    for number, each in enumerate(plots):
-        strain = 100 * each.curves.strain_at_life(reversals)
-        axes.plot(reversals, strain, DASHES[number % len(DASHES)], linewidth=2, label=each.name)
+def _name(one: PropertySet, display: Display, conditions: Conditions | None = None) -> str:
+    """Its ID, with its group and conditions."""
+    group = one.note if one.origin == "fitted" else None
+    held_for = set_conditions(replace(one, conditions=conditions or one.conditions), display)
+    about = clipped("; ".join(filter(None, (group, held_for))))
+    return f"{one.id} ({about})" if about else one.id
+
+
+def _strain_plots(sets: Sequence[PropertySet], display: Display) -> dict[str, StrainPlots]:
+    found = ((each, strain_set_plots(each.id, each.values, display)) for each in sets)
+    return {_name(each, display): plots for each, plots in found if plots}
+
+
+def _strain_curves(sets: Sequence[PropertySet]) -> dict[str, tuple[BareCurve, Floats]]:
+    """Each with the reversals to draw. A curve with no stresses holds only where it was tested."""
+    curves = {}
+    for each in (each for each in sets if each.kind == "strain-life"):
+        if not curve_faults(each.values) and (curve := BareCurve.of(each.values)):
+            tested = ValidRange() if "sigma_f" in each.values else each.valid_range
+            ends = 2 * (tested.min_cycles or 50), 2 * (tested.max_cycles or 5e6)
+            curves[_name(each, Display())] = curve, np.geomspace(*ends, 200)
+    return curves
+
+
+def _drawn(curves: Mapping[str, Curve], axes: Axes) -> dict[str, Curve]:
+    """As many as can be told apart. The legend says if there are more."""
+    if len(curves) > MOST_CURVES:
+        axes.plot([], [], " ", label=f"The first {MOST_CURVES} of {len(curves):,}:")
+    axes.set_prop_cycle(color=COLOURS * 2, linestyle=[*DASHES, *DASHES[1:], DASHES[0]])
+    return dict(islice(curves.items(), MOST_CURVES))
+
+
+def _strain_lives(curves: Mapping[str, tuple[BareCurve, Floats]], axes: Axes) -> None:
+    for name, (curve, reversals) in _drawn(curves, axes).items():
+        axes.plot(reversals, 100 * curve.strain_at_life(reversals), linewidth=2, label=name)
     finish(axes, "Strain-life curve", REVERSALS, STRAIN, "xy")
 
 
-def _cyclic_curves(plots: Sequence[StrainPlots], display: Display, axes: Axes) -> None:
+def _cyclic_curves(plots: Mapping[str, StrainPlots], display: Display, axes: Axes) -> None:
     strain = np.linspace(1e-6, 0.015, 200)
-    for number, each in enumerate(plots):
+    for name, each in _drawn(plots, axes).items():
         stress = display.convert(each.curves.stress_at_strain(strain), "stress")
-        label = each.name + (" (K′ and n′ derived)" if each.is_cyclic_derived else "")
-        axes.plot(100 * strain, stress, DASHES[number % len(DASHES)], linewidth=2, label=label)
+        label = name + (" (K′ and n′ derived)" if each.is_cyclic_derived else "")
+        axes.plot(100 * strain, stress, linewidth=2, label=label)
     finish_cyclic(axes, "Cyclic curve", display)
 
 
-def _other_panels(sets: Sequence[PropertySet], display: Display) -> list[Panel]:
+def _other_panels(
+    sets: Sequence[PropertySet], display: Display, tests: Sequence[Series]
+) -> list[Panel]:
     """The curves that lives would use, on a plot for each kind of amplitude."""
-    curves: dict[tuple[str, str], dict[str, SNCurve]] = {}
-    for each in (each for each in sets if SET_KINDS[each.kind].curve):
+    curves: dict[tuple[str, str], dict[str, SNCurve]] = defaultdict(dict)
+    for each in (s for s in sets if SET_KINDS[s.kind].curve and s.kind != "strain-life"):
         with suppress(FatigueError):
             curve = look_up(SET_KINDS[each.kind].curve)(Constants.of_set(each))
-            # A fatigue limit alone has no line to draw.
-            if isinstance(curve, SNCurve) and curve.slope < 0:
-                about = (each.kind, each.values)
-                curves.setdefault((amplitude_name(*about), quantity_of_curve(*about)), {})[
-                    each.id
-                ] = curve
-    return [partial(sn_curves, lines, *amplitudes, display) for amplitudes, lines in curves.items()]
+            about = (each.kind, each.values)
+            amplitudes = amplitude_name(*about), quantity_of_curve(*about)
+            curves[amplitudes] |= _as_tested(each, curve, display, tests)
+    return [
+        partial(_sn_curves, lines, *amplitudes, display) for amplitudes, lines in curves.items()
+    ]
+
+
+def _sn_curves(
+    curves: Mapping[str, SNCurve], name: str, quantity: str, display: Display, axes: Axes
+) -> None:
+    sn_curves(_drawn(curves, axes), name, quantity, display, axes)
+
+
+def _as_tested(
+    one: PropertySet, curve: SNCurve, display: Display, tests: Sequence[Series]
+) -> dict[str, SNCurve]:
+    """By name. A curve across stress ratios is written for R = −1, and drawn at those tested."""
+    tested = one.conditions
+    gamma = one.values.get("mean_stress_gamma") if tested.stress_ratio is None else None
+    exponent = one.values.get("eq_A3", gamma)
+    if (
+        exponent is None
+        or curve.form != "basquin"
+        or (tested.held and not tested.stress_ratio_range)
+    ):
+        return {_name(one, display): curve}
+    curves = {}
+    for ratio in sorted(each for each in _ratios(one, tests) if each < 1):
+        share = ((1 - ratio) / 2) ** (1 - exponent)
+        name = _name(one, display, replace(tested, stress_ratio=ratio, held=None, held_at=None))
+        limit = curve.limit and share * curve.limit
+        curves[name] = replace(curve, intercept=share * curve.intercept, limit=limit)
+    return curves
+
+
+def _ratios(one: PropertySet, tests: Sequence[Series]) -> set[float]:
+    """Those of its specimens, if they are at hand and few; else the ends of their range."""
+    tested = one.conditions
+    if not (span := tested.stress_ratio_range):
+        return {-1.0 if tested.stress_ratio is None else tested.stress_ratio}
+    found = (specimen_ratio(each) for s in tests if s.id == one.series for each in s.specimens)
+    ratios = {round(each, 2) for each in found if each is not None}
+    between = {each for each in ratios if span[0] + SAME_RATIO < each < span[1] - SAME_RATIO}
+    return {*span, *(between if len(between) <= MOST_RATIOS - 2 else ())}
 
 
 @dataclass(frozen=True)

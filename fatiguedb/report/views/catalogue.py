@@ -1,11 +1,12 @@
 """Lists of materials, and one material."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from fatiguedb.catalogue.handle import Material
 from fatiguedb.catalogue.search import MaterialList
-from fatiguedb.core.properties import PROPERTIES
-from fatiguedb.core.records import PropertySet, Series, Specimen
+from fatiguedb.core.properties import PROPERTIES, quantity_of_curve
+from fatiguedb.core.records import Conditions, NewSet, PropertySet, Series, Specimen
+from fatiguedb.core.units import LOADS
 from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime
 from fatiguedb.report.document import (
@@ -22,6 +23,7 @@ from fatiguedb.report.views.common import counted, named, verdict_text
 
 SPECIMEN_COLUMNS = {
     "strain_amplitude": "strain",
+    "plastic_strain_amplitude": "strain",
     "stress_amplitude": "stress",
     "mean_stress": "stress",
     "load_amplitude": "load",
@@ -29,6 +31,10 @@ SPECIMEN_COLUMNS = {
     "moment_amplitude": "moment",
     "mean_moment": "moment",
 }
+CONDITION_COLUMNS = {"R": "stress_ratio", "Temperature (°C)": "temperature", "Kt": "kt"}
+MOST_IN_FULL, WIDEST_CELL = 12, 48
+# Cells by their header.
+Columns = Mapping[str, Sequence[str]]
 
 
 def list_view(found: MaterialList, display: Display) -> Document:
@@ -71,32 +77,113 @@ def described_view(material: Material, display: Display) -> Document:
 
 def material_view(material: Material, display: Display) -> Document:
     blocks = about_material(material)
-    for each in material.sets:
-        blocks += set_blocks(each, display)
-    for series in material.series:
-        blocks += series_blocks(series, display, in_full=bool(material.pinned))
+    sets = [block for each in material.sets for block in set_blocks(each, display)]
+    if len(material.sets) > MOST_IN_FULL:
+        sets = [*sets_in_brief(material.sets, display), Details(sets)]
+    blocks += sets
+    tests = [b for s in material.series for b in series_blocks(s, display, bool(material.pinned))]
+    if len(material.series) > MOST_IN_FULL:
+        tests = [*series_in_brief(material.series, display), Details(tests)]
+    blocks += tests
     drawn = [each for each in material.sets if each.in_use or material.pinned]
-    blocks.append(Plots(lambda: plots.sets.set_panels(drawn, display)))
+    blocks.append(Plots(lambda: plots.sets.set_panels(drawn, display, material.series)))
     return Document(f"{material.key}: {material.name}", blocks)
 
 
-def specimen_table(specimens: Sequence[Specimen], display: Display) -> Table:
+def sets_in_brief(sets: Sequence[PropertySet], display: Display) -> list[Block]:
+    """A line for each, since a campaign may give one material hundreds."""
     columns = {
-        name: dimension
+        "Set": [each.id for each in sets],
+        "Status": [each.status + (", in use" if each.in_use else "") for each in sets],
+        "Method": [(each.fit or {}).get("method") or each.origin for each in sets],
+        "Conditions": [set_conditions(each, display) for each in sets],
+        "Note": [clipped(each.note or "") for each in sets],
+    }
+    heading = Heading(f"{counted(len(sets), 'sets')}. Each one's ID shows it in full")
+    return [heading, _filled(columns, "<<<<<")]
+
+
+def series_in_brief(series: Sequence[Series], display: Display) -> list[Block]:
+    common = [_common_labels(each.specimens) for each in series]
+    telling = _varying({h: [each.get(h, "") for each in common] for c in common for h in c})
+    columns = {
+        "Series": [each.id or "" for each in series],
+        "Tests": [f"{len(each.specimens):,}" for each in series],
+        "Conditions": [_series_conditions(each, display) for each in series],
+    }
+    heading = Heading(f"{len(series):,} test series")
+    return [heading, _filled(columns, "<><", telling)]
+
+
+def _filled(own: Columns, align: str, labels: Columns | None = None) -> Table:
+    """The columns that hold anything, and then the labels, whose headers may be any."""
+    columns = [(*each, side) for each, side in zip(own.items(), align, strict=True) if any(each[1])]
+    columns += [(clipped(h), [*map(clipped, cells)], "<") for h, cells in (labels or {}).items()]
+    headers, cells, sides = zip(*columns, strict=True) if columns else ((), (), ())
+    return Table(headers, [*zip(*cells, strict=True)], "".join(sides))
+
+
+def _varying(columns: Columns) -> Columns:
+    return {header: cells for header, cells in columns.items() if len(set(cells)) > 1}
+
+
+def _labels(specimen: Specimen) -> dict[str, str]:
+    return ({"Lot": specimen.lot} if specimen.lot else {}) | specimen.labels
+
+
+def _common_labels(specimens: Sequence[Specimen]) -> dict[str, str]:
+    first, *others = [*map(_labels, specimens)] or [{}]
+    return {h: text for h, text in first.items() if all(each.get(h) == text for each in others)}
+
+
+def specimen_table(specimens: Sequence[Specimen], display: Display) -> Table:
+    """With the conditions and labels in which they differ."""
+
+    def cells(name: str, dimension: str) -> list[str]:
+        return [display.number(getattr(each, name), dimension) for each in specimens]
+
+    sizes = {
+        display.labelled(name.replace("_", " ").capitalize(), dimension): cells(name, dimension)
         for name, dimension in SPECIMEN_COLUMNS.items()
         if any(getattr(each, name) is not None for each in specimens)
     }
-    headers = [display.labelled(n.replace("_", " ").capitalize(), d) for n, d in columns.items()]
-    rows = [
-        (
-            each.label or str(position),
-            *(display.number(getattr(each, name), kind) for name, kind in columns.items()),
-            lifetime(each.cycles),
-            "run-out" if each.runout else "failure",
-        )
-        for position, each in enumerate(specimens, start=1)
-    ]
-    return Table(("Specimen", *headers, "Cycles", "Outcome"), rows)
+    conditions = {header: cells(name, "number") for header, name in CONDITION_COLUMNS.items()}
+    own = {
+        "Specimen": [each.label or str(number) for number, each in enumerate(specimens, start=1)],
+        **sizes,
+        **_varying(conditions),
+        "Cycles": [lifetime(each.cycles) for each in specimens],
+        "Outcome": ["run-out" if each.runout else "failure" for each in specimens],
+    }
+    labels = [{"Environment": each.environment or ""} | _labels(each) for each in specimens]
+    headers = dict.fromkeys(header for each in labels for header in each)
+    texts = _varying({header: [each.get(header, "") for each in labels] for header in headers})
+    return _filled(own, "<".ljust(len(own), ">"), texts)
+
+
+def clipped(text: str) -> str:
+    """A user's text, on one line that fits a table or a legend."""
+    line = " ".join(text.split())
+    return line if len(line) <= WIDEST_CELL else f"{line[: WIDEST_CELL - 1]}…"
+
+
+def conditions_text(conditions: Conditions, quantity: str, display: Display) -> str:
+    """With the unit of a level that was held."""
+    if conditions.held_at is None:
+        return str(conditions)
+    level = display.quantity(conditions.held_at, quantity if quantity in LOADS else "stress")
+    return str(conditions).replace(f"held at {conditions.held_at:.5g}", f"held at {level}", 1)
+
+
+def set_conditions(stored: NewSet, display: Display) -> str:
+    return conditions_text(
+        stored.conditions, quantity_of_curve(stored.kind, stored.values), display
+    )
+
+
+def _series_conditions(series: Series, display: Display) -> str:
+    loads = (q for q in LOADS for each in series.specimens[:1] if getattr(each, f"{q}_amplitude"))
+    return conditions_text(series.conditions, next(loads, "stress"), display)
 
 
 def set_title(stored: PropertySet) -> str:
@@ -114,17 +201,18 @@ def set_blocks(stored: PropertySet, display: Display) -> Iterator[Block]:
         same_unit = given.split()[1:] in ([], shown.split()[1:])
         rows.append((named(name), shown, "" if same_unit else f"given as {given}"))
     yield Table(("", "", ""), rows, "<<<")
-    yield from (Paragraph(f"  {fact}", "quiet") for fact in set_facts(stored))
+    yield from (Paragraph(f"  {fact}", "quiet") for fact in set_facts(stored, display))
 
 
-def set_facts(stored: PropertySet) -> list[str]:
+def set_facts(stored: PropertySet, display: Display) -> list[str]:
     fit = stored.fit or {}
     low, high = stored.valid_range.min_cycles, stored.valid_range.max_cycles
     facts = {
         "Made from": stored.parent,
         "Method": ", fitted to ".join(filter(None, (fit.get("method"), stored.series))),
         "Left out": "; ".join(each["reason"] for each in fit.get("excluded", ())),
-        "Conditions": str(stored.conditions),
+        "Conditions": set_conditions(stored, display),
+        "Mean-stress rule": rule_of(stored),
         "Lives tested": (low or high) and f"{lifetime(low)} to {lifetime(high)} cycles",
         "Note": stored.note,
         "Caution": stored.caution,
@@ -133,10 +221,27 @@ def set_facts(stored: PropertySet) -> list[str]:
     return [f"{label}: {text}" for label, text in facts.items() if text]
 
 
+def rule_of(stored: NewSet) -> str | None:
+    """The mean-stress rule that a set brings to its lives."""
+    if "eq_A3" in stored.values:
+        return "its own, by A3"
+    is_walkers = stored.kind != "strain-life" and "mean_stress_gamma" in stored.values
+    return "walker" if is_walkers else stored.mean_stress_rule
+
+
 def series_blocks(series: Series, display: Display, in_full: bool) -> Iterator[Block]:
     modulus = series.E and f"E = {display.quantity(series.E, 'stress')}"
-    about = (counted(len(series.specimens), "specimens"), str(series.conditions), modulus)
+    about = (
+        counted(len(series.specimens), "specimens"),
+        _series_conditions(series, display),
+        modulus,
+    )
     yield Heading(f"{series.id}  ({'; '.join(each for each in about if each)})")
+    if labels := _common_labels(series.specimens):
+        listed = "; ".join(
+            f"{clipped(header)} = {clipped(text)}" for header, text in labels.items()
+        )
+        yield Paragraph(f"  Labels: {listed}", "quiet")
     blocks: list[Block] = [specimen_table(series.specimens, display)]
     records = [(s.label or "", s.file_name or "", s.sha256) for s in series.specimens if s.sha256]
     if records:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from fatiguedb.core.errors import some
 from fatiguedb.core.properties import amplitude_name
-from fatiguedb.core.records import Event
+from fatiguedb.core.records import Event, PropertySet
 from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table, Warnings
-from fatiguedb.report.views.catalogue import set_blocks, set_title
+from fatiguedb.report.views.catalogue import set_blocks, set_conditions, set_title
 from fatiguedb.report.views.common import named, when
 from fatiguedb.workflows.curation.comparing import Compared
 from fatiguedb.workflows.curation.exporting import Exported
@@ -18,7 +19,7 @@ def curated_view(step: Curated, display: Display) -> Document:
     blocks: list[Block] = []
     if step.superseded:
         blocks.append(Paragraph(f"Superseded: {', '.join(step.superseded)}"))
-    blocks += [Paragraph(f"In use: {', '.join(step.in_use) or 'none'}"), Warnings(step.warnings)]
+    blocks += [Paragraph(f"In use: {some(step.in_use, 12) or 'none'}"), Warnings(step.warnings)]
     if step.action != "revised":
         return Document(f"{step.id} is {step.action}", blocks)
     advice = Paragraph(f"Next: `compare {step.set.parent} {step.id}`, then `approve {step.id}`.")
@@ -38,6 +39,9 @@ def history_view(history: SetHistory, display: Display) -> Document:
                 for name in parent.values | each.values
                 if parent.values.get(name) != each.values.get(name)
             ]
+            if parent.conditions != each.conditions:
+                was, now = (set_conditions(s, display) or "none stated" for s in (parent, each))
+                changes.append(f"conditions from {was} to {now}")
             changed = "; ".join(changes) or "the same values"
             blocks.append(Paragraph(f"{each.id} against {parent.id}: {changed}"))
     return Document(f"History of {history.subject}", blocks)
@@ -65,7 +69,10 @@ def comparison_view(compared: Compared, display: Display) -> Document:
         for name, pair in compared.constants.items()
     ]
     blocks = [
-        *(Paragraph(f"{set_title(each)}: {each.source}", "quiet") for each in compared.sets),
+        *(
+            Paragraph(f"{set_title(each)}: {_about(each, display)}", "quiet")
+            for each in compared.sets
+        ),
         Warnings(compared.warnings),
         Heading("Constants"),
         Table(("", first.id, second.id, "Change"), constants),
@@ -73,6 +80,11 @@ def comparison_view(compared: Compared, display: Display) -> Document:
         Plots(lambda: plots.sets.curve_panels(compared.sets, display)),
     ]
     return Document(f"{first.id} against {second.id}", blocks)
+
+
+def _about(one: PropertySet, display: Display) -> str:
+    group = one.note if one.origin == "fitted" else None
+    return "; ".join(filter(None, (group, set_conditions(one, display), one.source)))
 
 
 def _lives(compared: Compared, display: Display) -> Iterator[Block]:

@@ -11,10 +11,16 @@ from starlette.routing import Route
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError, choose
 from fatiguedb.core.properties import KINDS, SET_KINDS, VERDICTS
-from fatiguedb.core.records import PropertySet
+from fatiguedb.core.records import PropertySet, Series
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Heading, Paragraph, Plots, Warnings
-from fatiguedb.report.views.catalogue import series_blocks
+from fatiguedb.report.views.catalogue import (
+    MOST_IN_FULL,
+    series_blocks,
+    series_in_brief,
+    set_conditions,
+    sets_in_brief,
+)
 from fatiguedb.report.views.curation import comparison_view, events_table
 from fatiguedb.report.views.lineage import impact_view
 from fatiguedb.spec.curation import Check, CompareSets, ShowHistory
@@ -114,18 +120,28 @@ def _about(catalogue: Catalogue, key: str, display: Display) -> dict[str, Any]:
     material = show_material(catalogue, ShowMaterial(key=key)).detached()
     events = history(catalogue, ShowHistory(subject=material.key)).events
     plotted = [each for each in material.sets if each.in_use or material.pinned]
+    in_full = [b for s in material.series[:MOST_IN_FULL] for b in series_blocks(s, display, True)]
+    has_many_sets, has_many_series = (
+        len(each) > MOST_IN_FULL for each in (material.sets, material.series)
+    )
     return {
         "material": material,
-        "curves": curves_of(plotted, display),
-        "series": html([b for s in material.series for b in series_blocks(s, display, True)]),
+        "in_brief": html(sets_in_brief(material.sets, display)) if has_many_sets else "",
+        "curves": curves_of(plotted, display, tests=material.series),
+        "series": html(series_in_brief(material.series, display) if has_many_series else in_full),
         "history": html([events_table(events)]) if events else "",
     }
 
 
-def curves_of(sets: Sequence[PropertySet], display: Display, overlaid: bool = False) -> Markup:
+def curves_of(
+    sets: Sequence[PropertySet],
+    display: Display,
+    overlaid: bool = False,
+    tests: Sequence[Series] = (),
+) -> Markup:
     from fatiguedb.report.plots.sets import curve_panels, set_panels
 
-    panels = (curve_panels if overlaid else set_panels)(sets[: 4 * limits.MOST_PLOTTED], display)
+    panels = (curve_panels if overlaid else set_panels)(sets, display, tests)
     return html([Plots(lambda: panels)]) if panels else Markup()
 
 
@@ -149,6 +165,7 @@ def _compared(catalogue: Catalogue, keys: Sequence[str], display: Display) -> di
     return {
         "sets": [*sets.values()],
         "curves": curves_of([*sets.values()], display, overlaid=True),
+        "conditions": {id: set_conditions(each, display) for id, each in sets.items()},
         "undrawn": [each.key for each in materials if each.key not in drawn],
     }
 

@@ -12,13 +12,13 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.lineage import ancestors
 from fatiguedb.core.plausibility import has_impossible_modulus, stated
 from fatiguedb.core.properties import parse_properties
-from fatiguedb.core.records import Event, PropertySet
+from fatiguedb.core.records import Conditions, Event, PropertySet
 from fatiguedb.core.results import Result
 from fatiguedb.workflows.curation.statuses import set_meant
 from fatiguedb.workflows.lives.constants import Constants, Provenance
 from fatiguedb.workflows.lives.strain_curves import strain_curves
 from fitting.messages import Notice
-from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, curve_faults
+from fitting.strain_curves import CYCLIC_CONSTANTS, LIFE_CONSTANTS, BareCurve, curve_faults
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ class CyclicMaterial:
     poisson: float
     provenance: tuple[Provenance, ...]
     warnings: tuple[Notice, ...]
+    conditions: Conditions
 
 
 def gather(catalogue: Catalogue, subject: str) -> Export:
@@ -87,7 +88,7 @@ def cyclic_material(export: Export, entered: Mapping[str, str | float]) -> Cycli
     material = named.catalogue.material(named.pinned or named.key)
     changed = replace(material, entered=parse_properties(entered))
     constants = Constants(changed, takes_materials=False)
-    set_meant(material, "strain-life")
+    chosen = set_meant(material, "strain-life")
     curve, notices = _cyclic_curve(constants)
     poisson = _poisson(constants, material)
     is_derived = constants.used["K_prime"].origin == "derived"
@@ -97,7 +98,8 @@ def cyclic_material(export: Export, entered: Mapping[str, str | float]) -> Cycli
         replace(each, message=re.sub("([Tt]his) life", r"\1 card", each.message))
         for each in (*notices, *constants.notices())
     )
-    return CyclicMaterial(material.key, material.name, curve, poisson, used, warnings)
+    conditions = chosen.conditions if chosen else Conditions()
+    return CyclicMaterial(material.key, material.name, curve, poisson, used, warnings, conditions)
 
 
 def _cyclic_curve(constants: Constants) -> tuple[CyclicCurve, list[Notice]]:
@@ -108,6 +110,13 @@ def _cyclic_curve(constants: Constants) -> tuple[CyclicCurve, list[Notice]]:
         curves, _, notices = strain_curves(constants)
         values = {name: getattr(curves, name) for name in CyclicCurve._fields}
     else:
+        chosen = constants.set_of("strain-life")
+        is_cyclic = any(constants.has(name, "strain-life") for name in CYCLIC_CONSTANTS)
+        if chosen and BareCurve.of(chosen.values) and not is_cyclic:
+            raise FatigueError(
+                f"{chosen.id} gives life against strain, and no stresses, so it has no cyclic "
+                "curve for a card. Fit tests that have stresses, or name another set."
+            )
         values = constants.require(CYCLIC_CONSTANTS, "A card", "strain-life")
         values |= constants.require(["E"], "A card", "strain-life", "monotonic")
     if curve_faults(values) or has_impossible_modulus(values) or not 0.005 < values["n_prime"] < 1:

@@ -1,6 +1,7 @@
 """Correct a set without changing it: the correction is a new draft."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 from fatiguedb.catalogue.events import give_status
 from fatiguedb.catalogue.handle import Catalogue
@@ -10,15 +11,20 @@ from fatiguedb.catalogue.sets import add_set, copy_specimen_links, find_set, sou
 from fatiguedb.catalogue.sets import set_id as id_of
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import (
+    CURVE_FORMS,
+    EQUIVALENT_LIMITS,
     KINDS,
-    LOAD_COEFFICIENTS,
+    LOAD_NAMES,
     named_properties,
     parse_properties,
     property_named,
 )
-from fatiguedb.core.records import NewSet, PropertySet, Source
+from fatiguedb.core.records import Conditions, NewSet, PropertySet, Source
 from fatiguedb.core.units import parse_quantity
+from fatiguedb.readers.set_conditions import fault_in
 from fatiguedb.spec.curation import Revision
+from fatiguedb.spec.option import flag_of
+from fatiguedb.spec.reading import StatedConditions
 from fatiguedb.workflows.curation.checking import check_set
 from fatiguedb.workflows.curation.statuses import Curated, curated, required_reason
 from fatiguedb.workflows.imports.rows import with_verdict
@@ -26,6 +32,12 @@ from fitting.messages import Notice
 from fitting.sn_forms import basquin_on_cycles
 
 ON_REVERSALS, ON_CYCLES = {"sigma_f", "b"}, {"sn_A", "sn_B"}
+# The option that corrects each condition, and its dimension.
+CONDITIONS = {
+    "temperature": ("temperature", "temperature"),
+    "stress_ratio": ("stress_ratio", "number"),
+    "kt": ("tested_kt", "number"),
+}
 
 
 def revise(catalogue: Catalogue, changes: Revision) -> Curated:
@@ -62,12 +74,7 @@ def _revised(parent: PropertySet, changes: Revision, source: Source) -> tuple[Ne
         old,
         note=_text(changes.note, old.note),
         caution=_text(changes.caution, old.caution),
-        conditions=replace(
-            old.conditions,
-            temperature=_number(changes, "temperature", "temperature", old),
-            stress_ratio=_number(changes, "stress_ratio", "number", old),
-            environment=_text(changes.conditions.environment, old.conditions.environment),
-        ),
+        conditions=_conditions(parent, changes.conditions),
     )
     if new == old and not changed and changes.source in (None, "", source.citation):
         raise FatigueError(f"That changes nothing in {parent.id}. Give --set NAME=VALUE.")
@@ -78,6 +85,8 @@ def _revised(parent: PropertySet, changes: Revision, source: Source) -> tuple[Ne
         source = Source(f"{', '.join(changed)} revised by the user from {parent.id}: {source}")
     if changed:
         new = replace(new, values=values, given=given, fit=None)
+        if new.mean_stress_rule == "walker" and "mean_stress_gamma" not in values:
+            new = replace(new, mean_stress_rule=None)
     origin = _origin(parent.origin, bool(changed), bool(changes.source))
     return with_verdict(replace(new, origin=origin, status="draft", parent=parent.id)), source
 
@@ -99,13 +108,38 @@ def _values(parent: PropertySet, changes: Revision) -> dict[str, float]:
         )
     if absent := sorted(unset - (set(parent.values) - set(entered))):
         raise FatigueError(f"--unset: {absent[0]} is not in {parent.id}, or is also set.")
-    if entered.keys() & LOAD_COEFFICIENTS.values():
-        # A curve is for forces or for moments.
-        unset |= {*LOAD_COEFFICIENTS.values()} - entered.keys()
+    unset |= _displaced(parent, {*entered})
     values = {n: v for n, v in (parent.values | entered).items() if n not in unset}
     if not values:
         raise FatigueError("That leaves no value. Withdraw the set instead.")
     return _one_line(values, set(entered)) if parent.kind == "stress-life" else values
+
+
+def _displaced(parent: PropertySet, entered: set[str]) -> set[str]:
+    """The constants of another form or quantity than those entered, which a life might prefer."""
+    forms = [set(form) for form in CURVE_FORMS.get(parent.kind, ())]
+    held = entered | parent.values.keys()
+    meant = [form for form in forms if form & entered]
+    whole = [form for form in meant if form - {*EQUIVALENT_LIMITS.values()} <= held]
+    # Of two forms that share a constant, the one that more of the entered ones belong to.
+    kept = set().union(*(f for f in whole if not any(f & entered < g & entered for g in whole)))
+    if kept & (ON_CYCLES | ON_REVERSALS) and parent.kind == "stress-life":
+        kept |= ON_CYCLES | ON_REVERSALS
+    displaced = set().union(*forms) - kept if whole else set()
+    if (
+        meant
+        and not whole
+        and any(form <= held and not form & set().union(*meant) for form in forms)
+    ):
+        lacking = sorted(min((form - held for form in meant), key=len))
+        raise FatigueError(
+            f"{parent.id} is of another form. To replace it, set {some(lacking)} too."
+        )
+    forces, moments = ({*names.values()} for names in LOAD_NAMES.values())
+    for own, other in ((forces - moments, moments - forces), (moments - forces, forces - moments)):
+        if entered & own:
+            displaced |= other
+    return displaced - entered
 
 
 def _one_line(values: dict[str, float], entered: set[str]) -> dict[str, float]:
@@ -125,7 +159,36 @@ def _text(given: str | None, earlier: str | None) -> str | None:
     return earlier if given is None else given.strip() or None
 
 
-def _number(changes: Revision, name: str, dimension: str, old: NewSet) -> float | None:
-    if (given := getattr(changes.conditions, name)) is None:
-        return getattr(old.conditions, name)
-    return None if given == "" else parse_quantity(given, dimension, f"--{name.replace('_', '-')}")
+def _conditions(parent: PropertySet, stated: StatedConditions) -> Conditions:
+    """A value takes the place of a range, and a stress ratio that of a held level too."""
+    old = parent.conditions
+    new = replace(old, environment=_text(stated.environment, old.environment))
+    for name, (option, dimension) in CONDITIONS.items():
+        if (given := getattr(stated, option)) is not None:
+            ends = [parse_quantity(each, dimension, flag_of(option)) for each in _ends(given)]
+            changed: dict[str, Any] = {
+                name: ends[0] if len(ends) == 1 else None,
+                f"{name}_range": tuple(ends) if ends[1:] else None,
+            }
+            new = replace(new, **changed)
+    if stated.stress_ratio is not None:
+        new = replace(new, held=None, held_at=None)
+        is_for_any = old.stress_ratio_range and "mean_stress_gamma" in parent.values
+        if is_for_any and new.stress_ratio not in (None, -1):
+            raise FatigueError(
+                f"{parent.id} is written for R = -1, and its γ carries it to others. Give the "
+                "ratios tested as a range, as '-1 to 0.5'."
+            )
+    if fault := fault_in(new):
+        raise FatigueError(f"In these conditions, {fault}.")
+    return new
+
+
+def _ends(given: str | float) -> list[str | float]:
+    """
+    >>> _ends("20C to 400C"), _ends(3.0), _ends("")
+    (['20C', '400C'], [3.0], [])
+    """
+    if not isinstance(given, str):
+        return [given]
+    return [*given.split(" to ", 1)] if given.strip() else []

@@ -31,12 +31,14 @@ from fatiguedb.core.units import QUANTITIES
 from fatiguedb.readers.files import decode, open_input
 from fatiguedb.readers.limits import LARGEST_TABLE
 from fatiguedb.readers.property_rows import PropertyRow, PropertyTable, is_json, read_properties
+from fatiguedb.readers.set_conditions import fault_in
 from fatiguedb.spec.curation import ImportProperties
 from fatiguedb.spec.option import stated_options
 from fatiguedb.workflows.curation.checking import FAILING, Entry, Peers, check_entry, check_rows
 from fatiguedb.workflows.imports.results import Imported, RowFinding
 from fatiguedb.workflows.imports.rows import RowMaterials, family_in, sets_in, with_verdict
 from fitting.messages import Notice
+from fitting.strain_rules import FITTED_RULES
 
 # What a table's `origin` column may say. A fit does not travel in a table.
 KEPT_ORIGINS = {
@@ -276,6 +278,10 @@ def _faults(whole: MaterialFile) -> Iterator[str]:
             amplitudes = [getattr(each, f"{quantity}_amplitude") for quantity in QUANTITIES]
             if each.cycles <= 0 or next((a for a in amplitudes if a is not None), 0) <= 0:
                 yield f"a specimen of {series.id} needs cycles and an amplitude above zero"
+    tested = {s.id: s.conditions for s in whole.series} | {s.id: s.conditions for s in whole.sets}
+    for id, conditions in tested.items():
+        if fault := fault_in(conditions):
+            yield f"in {id}, {fault}"
     sources = {s.id: s.source for s in whole.series} | {s.id: s.source for s in whole.sets}
     for id, source in sources.items():
         if not (source.citation or source.sha256):
@@ -284,6 +290,8 @@ def _faults(whole: MaterialFile) -> Iterator[str]:
         statuses = {one.status, *(event.action for event in one.events)}
         if one.origin not in ORIGINS or statuses - set(STATUSES):
             yield f"{one.id} has an unknown origin or status"
+        if one.mean_stress_rule not in (None, *FITTED_RULES):
+            yield f"{one.id} has an unknown mean-stress rule"
         if not one.values or set(one.values) - set(KINDS.get(one.kind, ())):
             yield f"{one.id} does not hold the properties of a {one.kind} set"
         if one.parent and kinds.get(one.parent) != one.kind:

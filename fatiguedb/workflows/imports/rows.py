@@ -1,9 +1,9 @@
 """What a row of a property table holds: its sets, and the material that they belong to."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import TypeVar
 
 from sqlmodel import Session, col, or_, select
@@ -14,16 +14,16 @@ from fatiguedb.catalogue.sets import load_sets
 from fatiguedb.catalogue.tables import AliasRow, MaterialRow, SetRow
 from fatiguedb.core.families import family_of
 from fatiguedb.core.plausibility import has_impossible_modulus
-from fatiguedb.core.properties import KINDS
-from fatiguedb.core.records import NewSet, PropertySet
+from fatiguedb.core.properties import KINDS, SET_KINDS
+from fatiguedb.core.records import Conditions, NewSet, PropertySet
 from fatiguedb.readers.property_rows import PropertyRow
 from fitting.consistency import Consistency, check_consistency
 from fitting.messages import Notice
 from fitting.sn_forms import basquin_on_cycles
-from fitting.strain_curves import CONSTANTS
+from fitting.strain_curves import BareCurve
 
-# The kinds share these, so none of them says which kind a row holds.
-SHARED = {"E", "sigma_f", "b", "scatter"}
+# Several kinds hold these, so none of them says which kind a row holds.
+SHARED = {name for name, kinds in Counter(chain(*KINDS.values())).items() if kinds > 1}
 LONGEST_CONDITION_IN_KEY = 24
 WORDS_IN_A_QUERY = 2000
 Identity = tuple[str, str, float | None]
@@ -34,8 +34,10 @@ def sets_in(row: PropertyRow, origin: str) -> list[NewSet]:
     values = row.values
     kinds = [kind for kind, names in KINDS.items() if set(names) & set(values) - SHARED]
     is_basquin = "strain-life" not in kinds and bool({"sigma_f", "b"} & set(values))
-    if is_basquin and "stress-life" not in kinds:
+    homeless = values.keys() - {"E", "scatter", *(name for k in kinds for name in KINDS[k])}
+    if (is_basquin or homeless) and "stress-life" not in kinds:
         kinds.append("stress-life")
+    has_curve = any(SET_KINDS[kind].curve for kind in kinds)
     sets = []
     for kind in kinds or ["monotonic" if "E" in values else "stress-life"]:
         own = {name: values[name] for name in KINDS[kind] if name in values}
@@ -43,20 +45,30 @@ def sets_in(row: PropertyRow, origin: str) -> list[NewSet]:
             own = {name: value for name, value in own.items() if name not in ("sigma_f", "b")}
         elif kind == "stress-life" and "sigma_f" in own and -1 < own.get("b", -1) < 1:
             own = basquin_on_cycles(own["sigma_f"], own["b"]) | own
+        is_curve = SET_KINDS[kind].curve
         new = NewSet(
             kind=kind,
             origin=origin,
             values=own,
             given={name: row.given[name] for name in own if name in row.given},
-            conditions=row.conditions,
+            conditions=_unnotched(row.conditions) if has_curve and not is_curve else row.conditions,
+            mean_stress_rule=row.mean_stress_rule if kind == "strain-life" else None,
             valid_range=row.valid_range,
             note=row.texts["note"],
             caution=row.texts["caution"],
         )
         sets.append(with_verdict(new))
     if "E" in values and not any("E" in each.values for each in sets):
-        sets += sets_in(replace(row, values={"E": values["E"]}), origin)
+        alone = replace(row, values={"E": values["E"]}, conditions=_unnotched(row.conditions))
+        sets += sets_in(alone, origin)
     return sets
+
+
+def _unnotched(conditions: Conditions) -> Conditions:
+    """The notch and the cycles of a row's fatigue tests are not those of its other tests."""
+    return replace(
+        conditions, kt=None, kt_range=None, held=None, held_at=None, stress_ratio_range=None
+    )
 
 
 def with_verdict(new: NewSet) -> NewSet:
@@ -65,19 +77,16 @@ def with_verdict(new: NewSet) -> NewSet:
 
 
 def consistency_of(new: NewSet) -> Consistency | None:
-    if new.kind != "strain-life" or is_life_curve_alone(new.values):
+    if new.kind != "strain-life":
         return None
-    found = check_consistency(**{name: new.values.get(name) for name in CONSTANTS})
+    found = check_consistency(**new.values)
+    if found.verdict == "incomplete" and "sigma_f" not in new.values and BareCurve.of(new.values):
+        # A curve with no stresses is whole, and has nothing to agree with.
+        return None
     if found.verdict != "invalid" and has_impossible_modulus(new.values):
         message = "With that E these constants make no metal's curve. Check it against the source."
         return Consistency("invalid", findings=(Notice("invalid", message, "E"),))
     return found
-
-
-def is_life_curve_alone(values: Collection[str]) -> bool:
-    """Whether they give lives from strain with no stress, and so have nothing to agree with."""
-    forms = ({"strain_A", "strain_B"}, {"elastic_coefficient", "b", "eps_f", "c"})
-    return "sigma_f" not in values and any(form <= {*values} for form in forms)
 
 
 class RowMaterials:
@@ -206,7 +215,7 @@ def _batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
 
 
 def _content(new: NewSet) -> str:
-    return fingerprint(new.kind, new.values, new.conditions)
+    return fingerprint(new.kind, new.values, new.conditions, new.mean_stress_rule)
 
 
 def _identity(row: PropertyRow) -> Identity:
