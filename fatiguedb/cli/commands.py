@@ -17,7 +17,7 @@ from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.lookup import look_up
 from fatiguedb.report.files import require_writable, write_file
 from fatiguedb.spec.operation import Operation
-from fatiguedb.spec.option import Option, Takes, Topic, build, flag_of, options_of
+from fatiguedb.spec.option import Option, Takes, Topic, Usual, build, flag_of, options_of
 
 COMMON = "Common options"
 # With no more options than this, a command's help needs no headings.
@@ -33,6 +33,12 @@ METAVARS = {
 
 
 class Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        for name in (str(each.name) for each in self.params if isinstance(each.default, Usual)):
+            if ctx.get_parameter_source(name).name == "DEFAULT":
+                ctx.params[name] = None
+        return super().invoke(ctx)
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for heading, rows in help_sections(self, ctx).items():
             with formatter.section(heading):

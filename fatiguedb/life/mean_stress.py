@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fatiguedb.core.conditions import mean_at
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.properties import PROPERTIES
-from fitting.arrays import Floats
+from fitting.arrays import Flags, Floats
 
 
 def no_rule(amplitude: Floats, mean: Floats, _: float = 0.0) -> Floats:
@@ -51,16 +52,32 @@ def morrow(amplitude: Floats, mean: Floats, strength: float) -> Floats:
 
 
 def walker(amplitude: Floats, mean: Floats, gamma: float) -> Floats:
-    """Walker's equivalent amplitude: σmax^(1−γ)·σa^γ, for γ above 0 and up to 1.
+    """Walker's equivalent amplitude: σmax^(1−γ)·σa^γ, for γ above 0.
 
-    A cycle that never reaches tension does no damage. Walker (1970).
+    A cycle that never reaches tension does no damage. Walker (1970). Where the mean hardly
+    matters, a fit's γ may pass 1; a compressive mean then changes nothing.
 
     >>> float(walker(100.0, 300.0, 0.5))
     200.0
     """
-    if not 0 < gamma <= 1:
-        raise FatigueError(f"walker_gamma is {gamma:g}: give one above 0 and up to 1.")
-    return np.maximum(mean + amplitude, 0) ** (1 - gamma) * amplitude**gamma
+    lowest = 0 if gamma <= 1 else np.maximum(amplitude, 1e-300)
+    return np.maximum(mean + amplitude, lowest) ** (1 - gamma) * amplitude**gamma
+
+
+def steel_gamma(uts: float) -> float:
+    """Estimate a steel's γ as 0.8818 − 0.0002·Su, in MPa.
+
+    Dowling, Calhoun and Arcari (2009), quoted second-hand.
+
+    >>> round(steel_gamma(1000), 4)
+    0.6818
+    """
+    return 0.8818 - 0.0002 * uts
+
+
+def walker_steel(amplitude: Floats, mean: Floats, uts: float) -> Floats:
+    """Walker's equivalent amplitude, with γ estimated from a steel's tensile strength."""
+    return walker(amplitude, mean, steel_gamma(uts))
 
 
 def swt(amplitude: Floats, mean: Floats, _: float = 0.0) -> Floats:
@@ -77,24 +94,32 @@ def _share(mean: Floats, strength: float) -> Floats:
     return np.divide(mean, strength)
 
 
-def at_ratio(rule: "MeanStressRule", equivalent: Floats, ratio: float, constant: float) -> Floats:
+def at_ratio(
+    rule: "MeanStressRule", equivalent: Floats, ratio: float, constant: float, offset: float = 0.0
+) -> Floats:
     """The amplitude at the stress ratio R that does the damage of a fully reversed one.
+
+    The `offset` is added to that ratio's mean.
 
     >>> round(float(at_ratio(MEAN_STRESS_RULES["goodman"], np.array(300.0), 0.0, 600.0)), 6)
     200.0
     """
-    if ratio >= 1:
-        raise FatigueError(f"A curve tested at R = {ratio:g} serves only with --mean-stress none.")
-    mean_per_amplitude = (1 + ratio) / (1 - ratio)
+    slope = mean_at(1.0, ratio)
+
+    def is_low(amplitude: Floats) -> Flags:
+        return rule.equivalent(amplitude, offset + slope * amplitude, constant) < equivalent
+
     # By bisection, among the amplitudes whose mean stays below the rule's strength.
-    ceiling = 10 * float(np.max(equivalent, initial=1.0))
-    if mean_per_amplitude > 0 and rule.has_strength:
-        ceiling = min(ceiling, (1 - 1e-12) * constant / mean_per_amplitude)
-    low, high = np.zeros_like(equivalent), np.full_like(equivalent, ceiling)
+    top = (1 - 1e-12) * (constant - offset) / slope if slope > 0 and rule.has_strength else np.inf
+    low = np.zeros_like(equivalent)
+    high = np.full_like(equivalent, min(10 * float(np.max(equivalent, initial=1.0)), top))
+    # Tests that hardly reached tension need far larger amplitudes.
+    for _ in range(4 if slope < 0 or offset < 0 else 0):
+        high = np.where(is_low(high), np.minimum(10 * high, top), high)
     for _ in range(52):
         middle = (low + high) / 2
-        is_low = rule.equivalent(middle, mean_per_amplitude * middle, constant) < equivalent
-        low, high = np.where(is_low, middle, low), np.where(is_low, high, middle)
+        is_below = is_low(middle)
+        low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
     return low
 
 
@@ -104,6 +129,7 @@ class MeanStressRule(NamedTuple):
     equivalent: Callable[[Floats, Floats, float], Floats]
     needs: tuple[str, ...] = ()
     ignores_compression: bool = False
+    needs_tension: bool = False
 
     @property
     def has_strength(self) -> bool:
@@ -118,6 +144,7 @@ MEAN_STRESS_RULES = {
     "soderberg": MeanStressRule(goodman, ("yield_strength",), True),
     "morrow": MeanStressRule(morrow, ("true_fracture_strength", "sigma_f")),
     "morrow-sigma-f": MeanStressRule(morrow, ("sigma_f",)),
-    "swt": MeanStressRule(swt),
-    "walker": MeanStressRule(walker, ("walker_gamma",)),
+    "swt": MeanStressRule(swt, needs_tension=True),
+    "walker": MeanStressRule(walker, ("walker_gamma", "mean_stress_gamma"), needs_tension=True),
+    "walker-steel": MeanStressRule(walker_steel, ("uts",), needs_tension=True),
 }

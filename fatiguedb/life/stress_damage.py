@@ -3,17 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from fatiguedb.core.conditions import mean_at
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.mean_stress import MEAN_STRESS_RULES, at_ratio
 from fatiguedb.life.miner import damage_of
 from fatiguedb.life.sn_curve import SNCurve
-from fitting.arrays import Floats
+from fitting.arrays import Flags, Floats
 
 LARGEST_LOG_FACTOR, HALVINGS = 30.0, 50
+# A cycle whose stress ratio is closer than this to that of the tests is like them.
+ALIKE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,27 +27,66 @@ class DamagedCycles(Cycles):
     damage: Floats
 
 
+class HaighLine(NamedTuple):
+    """The means that a curve's tests had: those of a stress `ratio`, plus an `offset`.
+
+    So a held mean is an offset from R = −1, a held minimum from 0, and a held maximum from −∞.
+    """
+
+    ratio: float = -1.0
+    offset: float = 0.0
+
+    def mean(self, amplitude: Floats) -> Floats:
+        return self.offset + mean_at(1.0, self.ratio) * amplitude
+
+    def holds(self, amplitude: Floats, mean: Floats) -> Flags:
+        """Whether these cycles are like the tests."""
+        is_ratio = math.isfinite(self.ratio) and not self.offset
+        scale = np.abs(mean + amplitude) / abs(1 - self.ratio) if is_ratio else amplitude
+        return np.abs(mean - self.mean(amplitude)) <= ALIKE * scale
+
+    @property
+    def reaches_tension(self) -> bool:
+        return self.offset > 0 or mean_at(1.0, self.ratio) > -1
+
+    @property
+    def has_tensile_means(self) -> bool:
+        return self.offset > 0 or mean_at(1.0, self.ratio) > 0
+
+
+REVERSED = HaighLine()
+
+
 @dataclass(frozen=True)
 class StressModel:
     """An S-N curve with a mean-stress rule and a notch, which gives each cycle's damage.
 
     Kf raises the amplitude only: at a notch that yields, the mean relaxes. `constant` is that of
-    the mean-stress rule. `ratio` is the stress ratio of the curve's tests.
+    the mean-stress rule. The curve holds for the means that were `tested`.
     """
 
     curve: SNCurve
     rule: str = "none"
     constant: float = 0.0
     kf: float = 1.0
-    ratio: float = -1.0
+    tested: HaighLine = REVERSED
 
     def equivalent(self, amplitude: Floats, mean: Floats) -> Floats:
-        """The amplitude that does the same damage at the curve's stress ratio."""
-        rule = MEAN_STRESS_RULES[self.rule]
-        fully_reversed = rule.equivalent(self.kf * amplitude, mean, self.constant)
-        if self.ratio == -1 or self.rule == "none":
+        """The amplitude that does the same damage at the means of the curve's tests."""
+        rule, tested, amplitude = MEAN_STRESS_RULES[self.rule], self.tested, self.kf * amplitude
+        fully_reversed = rule.equivalent(amplitude, mean, self.constant)
+        if tested == REVERSED or self.rule == "none":
             return fully_reversed
-        return at_ratio(rule, fully_reversed, self.ratio, self.constant)
+        if not rule.needs_tension:
+            return at_ratio(rule, fully_reversed, tested.ratio, self.constant, tested.offset)
+        # By such a rule, tests that never reached tension could not have failed. Since they did,
+        # compression earns no credit at their amplitudes.
+        uncredited = rule.equivalent(amplitude, np.maximum(mean, 0), self.constant)
+        if not tested.reaches_tension:
+            return uncredited
+        carried = at_ratio(rule, fully_reversed, tested.ratio, self.constant, tested.offset)
+        is_blind = tested.mean(amplitude) + amplitude <= 0
+        return np.where(is_blind, np.maximum(carried, uncredited), carried)
 
     def damaged(self, cycles: Cycles) -> DamagedCycles:
         equivalent = self.equivalent(cycles.amplitude, cycles.mean)

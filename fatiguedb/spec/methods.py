@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from fatiguedb.core.records import FileLike
 from fatiguedb.spec.loadings import SEED
-from fatiguedb.spec.option import Quantity, Topic, option, options
+from fatiguedb.spec.option import Quantity, Topic, Usual, option, options
 
 # fmt: off
 LAW_NAMES = "fitting.growth_laws:GROWTH_LAWS"
@@ -51,6 +51,8 @@ class MinerOptions(DesignOptions):
         "Give safety factors for 1e6cycles, 500repeats, 2000h, 25years or infinite. A bare number "
         "counts repeats of a file, and otherwise cycles.",
         metavar="LIFE", common=True)
+    below_limit: str = option("ignore", "What cycles below the fatigue limit do.",
+        "Below the fatigue limit", choices="life.sn_curve:BELOW_LIMIT")
 
 
 @options(Topic.PART)
@@ -71,11 +73,10 @@ class PartCurve:
 
 @options(Topic.METHOD)
 class StressOptions(PartCurve, MinerOptions, Notch):
-    mean_stress: str = option("goodman", "How a mean stress changes the life.", "Mean-stress rule",
-        choices="life.mean_stress:MEAN_STRESS_RULES",
+    mean_stress: str = option(Usual("goodman"),
+        "How a mean stress changes the life. Unless told, a set's own rule comes first.",
+        "Mean-stress rule", choices="life.mean_stress:MEAN_STRESS_RULES",
         headers="mean stress rule, mean stress correction", common=True)
-    below_limit: str = option("ignore", "What cycles below the fatigue limit do.",
-        "Below the fatigue limit", choices="life.sn_curve:BELOW_LIMIT")
     notch_curve: str | None = option(None, "Put Kf into the curve.",
         choices="life.sn_design:NOTCH_CURVES", topic=Topic.NOTCH)
     shear_ratio: float = option(0.0, "Shear over normal stress, in phase.")

@@ -27,6 +27,10 @@ Quantity = str | float
 REQUIRED: Any = ...
 
 
+class Usual(str):
+    """A default that a workflow can tell from the same word, stated."""
+
+
 class Topic(StrEnum):
     """The headings under which options are shown, in their order."""
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from fatiguedb.life.loading import ConstantAmplitude, History
 from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.sn_curve import SNCurve
+from fatiguedb.life.stress_damage import REVERSED
 from fatiguedb.report.display import Display, number
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots import histories
@@ -23,7 +24,7 @@ MOST_POINTS = 1500
 def prediction_panels(prediction: StressPrediction, display: Display) -> list[Panel]:
     loading, cycles, quantity = prediction.applied, prediction.cycles, prediction.quantity
     panels: list[Panel] = [partial(_on_curve, prediction, display)]
-    if "mean_stress" in prediction.options:
+    if prediction.kind == "stress" or prediction.model.rule != "none":
         panels.append(partial(_haigh, prediction, display))
     if not isinstance(loading, ConstantAmplitude):
         ranges, label = display.convert(cycles.range, quantity), display.labelled("Range", quantity)
@@ -54,6 +55,9 @@ def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> Non
     lives = np.geomspace(shortest, min(max(3 * (life or 0), USUAL_SPAN[1]), 1e30), 400)
     curve = display.convert(prediction.model.curve.amplitude(lives), quantity)
     axes.plot(lives, curve, linewidth=2, label="median curve")
+    if prediction.design and (lowered := prediction.design.fatigue_limit):
+        level = display.convert(lowered, quantity)
+        axes.axhline(level, color="C0", linestyle=":", label="limit at this reliability")
     title = f"{(quantity if quantity == 'moment' else prediction.kind).capitalize()}-life curve"
     if not isinstance(prediction.applied, ConstantAmplitude):
         title = f"Cumulative spectrum over the {title.lower()}"
@@ -73,26 +77,38 @@ def _on_curve(prediction: StressPrediction, display: Display, axes: Axes) -> Non
 
 
 def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
-    cycles, model = prediction.cycles, prediction.model
+    cycles, quantity = prediction.cycles, prediction.quantity
+    model = prediction.pictured or prediction.model
     uts = next((each.value for each in prediction.provenance if each.property == "uts"), None)
-    reach = uts or 1.5 * cycles.peak
-    has_strength = MEAN_STRESS_RULES[model.rule].has_strength
-    highest_mean = 0.999 * min(reach, model.constant) if has_strength else reach
-    means = np.linspace(min(1.1 * cycles.mean.min(), -0.25 * reach), highest_mean, 150)
-    mean, amplitude = np.meshgrid(means, np.linspace(1e-3 * reach, reach, 150))
-    is_broken = np.abs(mean) + amplitude > (uts or np.inf)
-    equivalent = np.ma.masked_where(is_broken, model.equivalent(amplitude, mean))
-    shown = partial(display.convert, dimension="stress")
     lives = {
         round(float(model.curve.amplitude(life)), 6): f"{number(life)} cycles"
         for life in (1e7, 1e6, 1e5, 1e4)
     }
     if model.curve.limit:
         lives[round(model.curve.limit, 6)] = "fatigue limit"
+    reach = uts or 1.5 * cycles.peak
+    has_strength = MEAN_STRESS_RULES[model.rule].has_strength
+    highest_mean = 0.999 * min(reach, model.constant) if has_strength else reach
+    means = np.linspace(min(1.1 * cycles.mean.min(), -0.25 * reach), highest_mean, 150)
+    amplitudes = np.linspace(1e-3 * reach, reach, 150)
+    mean, amplitude = np.meshgrid(means, amplitudes)
+    is_broken = np.abs(mean) + amplitude > (uts or np.inf)
+    equivalent = np.ma.masked_where(is_broken, model.equivalent(amplitude, mean))
+    shown = partial(display.convert, dimension=quantity)
     drawn = [level for level in lives if equivalent.min() < level < equivalent.max()]
     for colour, level in enumerate(sorted(drawn, reverse=True)):
-        axes.contour(shown(mean), shown(amplitude), equivalent, [level], colors=f"C{colour}")
-        axes.plot([], [], f"C{colour}", label=lives[level])
+        if prediction.pictured:
+            axes.contour(shown(mean), shown(amplitude), equivalent, [level], colors=f"C{colour}")
+            axes.plot([], [], f"C{colour}", label=lives[level])
+        else:
+            # Without the rule's constant, the lives are known only at the tests' means.
+            point = shown(model.tested.mean(np.array(level))), shown(level / model.kf)
+            axes.plot(*point, f"C{colour}_", markersize=16, markeredgewidth=2, label=lives[level])
+    if model.tested != REVERSED:
+        tested = model.tested.mean(amplitudes)
+        is_shown = (means[0] <= tested) & (tested <= means[-1])
+        line = shown(tested[is_shown]), shown(amplitudes[is_shown] / model.kf)
+        axes.plot(*line, "--", **GUIDE, label="means of the tests")
     if uts:
         axes.plot(shown(means), shown(uts - np.abs(means)), ":", **GUIDE, label="tensile strength")
     which: Indices | slice = slice(None)
@@ -102,5 +118,8 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     style: Style = POINTS | {"markersize": 5 if len(cycles) < 30 else 2.5, "alpha": 0.7}
     axes.plot(shown(cycles.mean[which]), shown(cycles.amplitude[which]), **style, label="cycles")
     axes.set_ylim(bottom=0)
-    x, y = (display.labelled(each, "stress") for each in ("Mean stress", "Nominal amplitude"))
-    finish(axes, f"Haigh diagram; mean-stress rule: {model.rule}", x, y)
+    names = (f"Mean {quantity}", "Nominal amplitude" if quantity == "stress" else "Amplitude")
+    x, y = (display.labelled(each, quantity) for each in names)
+    rule = prediction.options.get("mean_stress", model.rule)
+    unused = "" if prediction.pictured else " (not needed)"
+    finish(axes, f"Haigh diagram; mean-stress rule: {rule}{unused}", x, y)

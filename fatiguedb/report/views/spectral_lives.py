@@ -18,6 +18,7 @@ from fatiguedb.report.spreadsheets import rows_csv
 from fatiguedb.report.tables import columns_csv
 from fatiguedb.report.views.common import at_level, columns_read, verdict_text
 from fatiguedb.report.views.lives import design_blocks, life_title, provenance_blocks
+from fatiguedb.report.views.stress_lives import limit_facts
 from fatiguedb.workflows.lives.spectral_results import CountedLife, SpectralPrediction
 from fatiguedb.workflows.spectra import Simulation
 
@@ -72,8 +73,7 @@ def _facts(prediction: SpectralPrediction, display: Display) -> Iterator[tuple[s
     if psd.mean:
         yield "Static mean", display.quantity(psd.mean, "stress")
         yield "Mean-stress rule", prediction.options["mean_stress"]
-    if (curve := prediction.model.stress.curve).limit:
-        yield "Below the limit", curve.below_limit
+    yield from limit_facts(prediction, prediction.model.stress.curve, display).items()
     if (consistency := prediction.consistency).spread:
         yield "Consistency", verdict_text(consistency.verdict, consistency.spread)
 

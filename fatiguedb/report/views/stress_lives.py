@@ -1,26 +1,40 @@
 """A stress life or a load life."""
 
 from fatiguedb.life.loading import ConstantAmplitude
+from fatiguedb.life.sn_curve import SNCurve
 from fatiguedb.report import plots
 from fatiguedb.report.display import Display, lifetime, number
 from fatiguedb.report.document import Block, Document, Heading, Plots, Table
 from fatiguedb.report.views.common import verdict_text
 from fatiguedb.report.views.lives import life_document, worst_cycles
+from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.stress import StressPrediction
+
+
+def limit_facts(prediction: Prediction, curve: SNCurve, display: Display) -> dict[str, str]:
+    facts = {"Below the limit": curve.below_limit} if curve.limit else {}
+    if prediction.design and (lowered := prediction.design.fatigue_limit) is not None:
+        median, design = (
+            display.quantity(each or 0, prediction.loading["quantity"] or "stress")
+            for each in (curve.limit, lowered)
+        )
+        facts["Fatigue limit"] = (
+            f"{design if lowered else 'none'} at this reliability; median {median}"
+        )
+    return facts
 
 
 def stress_view(prediction: StressPrediction, display: Display) -> Document:
     quantity, model, facts = prediction.quantity, prediction.model, {}
     is_constant = isinstance(prediction.applied, ConstantAmplitude)
     columns = {"range": quantity, "mean": quantity}
-    if "mean_stress" in prediction.options:
+    if prediction.kind == "stress" or model.rule != "none":
         columns["equivalent_amplitude"] = quantity
-        facts["Mean-stress rule"] = prediction.options["mean_stress"]
+        facts["Mean-stress rule"] = prediction.options.get("mean_stress", model.rule)
         if is_constant:
             equivalent = prediction.cycles.equivalent_amplitude[0]
             facts["Equivalent amplitude"] = display.quantity(equivalent, quantity)
-        if model.curve.limit:
-            facts["Below the limit"] = model.curve.below_limit
+    facts |= limit_facts(prediction, model.curve, display)
     if (consistency := prediction.consistency).spread:
         facts["Consistency"] = verdict_text(consistency.verdict, consistency.spread)
     more: list[Block] = worst_cycles(prediction, columns, display)

@@ -1,7 +1,7 @@
 """The S-N and load-life curves that a life uses, made from its constants and checked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fatiguedb.core.errors import FatigueError
@@ -47,6 +47,9 @@ class CurveConstants:
     @property
     def set(self) -> PropertySet | None:
         return self.constants.set_of(self.kind)
+
+    def replaced(self, values: Mapping[str, float]) -> "CurveConstants":
+        return replace(self, constants=self.constants.replaced(values))
 
     def name(self, name: str) -> str:
         return LOAD_NAMES.get(self.quantity, {}).get(name, name)

@@ -265,6 +265,7 @@ def _about_nodes(table: NodeTable, worst: Prediction) -> Iterator[Notice]:
     if (
         worst.design
         and worst.design.scatter is not None
+        and worst.design.fatigue_limit is None
         and (spared := np.count_nonzero(table.infinite & (table.stress_per_load != 0)))
     ):
         message = (
@@ -315,7 +316,8 @@ def stress_damage(
     extremes = loading.extremes(plain.cycles)
     peak = max(map(abs, extremes)) * signed(1, plain.cycles).peak / plain.cycles.peak
     curves = [
-        stress_curve(constants, settings, signed(side.sign, plain.cycles), 0.0)[0] for side in sides
+        stress_curve(constants, settings, signed(side.sign, plain.cycles), 0.0, is_scaled=True)[0]
+        for side in sides
     ]
 
     def damage_at(curve: Curve, cycles: Cycles, sizes: Floats) -> Floats:
@@ -337,7 +339,8 @@ def stress_damage(
         is_random = isinstance(curve.model.curve, RandomLimitCurve)
         if is_random or settings.wants_design:
             cycles = plain.whole("a reliability at each node", "Leave it out, or use a --gate.")
-            side.design(partial(designed, curve, signed(side.sign, cycles)), not is_random)
+            needs_damage = not (is_random or curve.limit)
+            side.design(partial(designed, curve, signed(side.sign, cycles)), needs_damage)
         side.write_into(damage)
     return NodeDamage(damage, extremes)
 

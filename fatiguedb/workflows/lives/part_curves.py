@@ -1,28 +1,22 @@
-"""From the material's S-N curve to the part's: its factors, notch and mean-stress rule."""
+"""From the material's S-N curve to the part's: its factors and its notch."""
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, choose
-from fatiguedb.core.records import PropertySet
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.life import sn_design
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import ConstantAmplitude, Loading
-from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.notch_factor import PETERSON_LENGTHS, neuber, peterson
-from fatiguedb.life.sn_curve import RandomLimitCurve, SNCurve
-from fatiguedb.life.stress_damage import StressModel
+from fatiguedb.life.sn_curve import BELOW_LIMIT, AsymptoticCurve, RandomLimitCurve, SNCurve
 from fatiguedb.spec.methods import Notch, PartCurve, StressOptions
 from fatiguedb.workflows.design_levels import probability
 from fatiguedb.workflows.lives.constants import Constants
-from fatiguedb.workflows.lives.curves import curve_kind, sn_curve
+from fatiguedb.workflows.lives.curves import sn_curve
 
-# Stress ratios closer than this are the same.
-SAME_RATIO = 0.02
 USUAL_FRACTION = 0.9
 
 
@@ -55,12 +49,7 @@ def part_curve(constants: Constants, settings: StressOptions) -> tuple[SNCurve, 
             "--strength-fraction belongs to --estimate-curve. Add that, or leave it out."
         )
     curve = estimated_line(settings, constants) if settings.estimate_curve else sn_curve(constants)
-    curve = replace(curve, below_limit=settings.below_limit)
-    if settings.below_limit == "haibach" and not curve.limit:
-        raise FatigueError(
-            "--below-limit haibach needs a fatigue limit, and this curve has none. Leave it out, "
-            "or use --set fatigue_limit=VALUE."
-        )
+    curve = with_treatment(curve, settings.below_limit, "fatigue_limit")
     if settings.wants_design and (
         settings.limit_reliability is not None or "reliability" in settings.factors
     ):
@@ -68,12 +57,9 @@ def part_curve(constants: Constants, settings: StressOptions) -> tuple[SNCurve, 
             "A reliability factor and --reliability would count the scatter twice. Leave one out."
         )
     factor = modifying_factor(settings, constants)
-    if isinstance(curve, RandomLimitCurve) and (
-        factor != 1 or settings.notch_curve or settings.below_limit != "ignore"
-    ):
+    if isinstance(curve, AsymptoticCurve) and (factor != 1 or settings.notch_curve):
         raise FatigueError(
-            "A random limit takes no modifying factor, notched curve or --below-limit. Use --kf, "
-            "or a line."
+            f"{_form_of(curve)} takes no modifying factor or notched curve. Use --kf, or a line."
         )
     if factor != 1:
         curve = sn_design.modified(curve, factor)
@@ -91,6 +77,27 @@ def part_curve(constants: Constants, settings: StressOptions) -> tuple[SNCurve, 
     return curve, 1.0
 
 
+def with_treatment(curve: SNCurve, below_limit: str, limit_name: str) -> SNCurve:
+    """The curve, with what cycles below its fatigue limit do."""
+    choose(BELOW_LIMIT, below_limit, "treatment below the limit")
+    if below_limit == "haibach" and not curve.limit:
+        raise FatigueError(
+            "--below-limit haibach needs a fatigue limit, and this curve has none. Leave it out, "
+            f"or use --set {limit_name}=VALUE."
+        )
+    if below_limit != "ignore" and isinstance(curve, AsymptoticCurve):
+        raise FatigueError(
+            f"{_form_of(curve)} takes no --below-limit, since it never reaches its limit. Leave "
+            "it out, or use a line."
+        )
+    return replace(curve, below_limit=below_limit)
+
+
+def _form_of(curve: AsymptoticCurve) -> str:
+    is_random = isinstance(curve, RandomLimitCurve)
+    return "A random limit" if is_random else "An equivalent-stress curve with A4 above zero"
+
+
 def _note_curve(constants: Constants, curve: SNCurve, step: str, source: str) -> None:
     is_basquin = curve.form == "basquin"
     values = {
@@ -101,47 +108,6 @@ def _note_curve(constants: Constants, curve: SNCurve, step: str, source: str) ->
     for name, (value, unit) in values.items():
         if not math.isnan(value):
             constants.note(f"{step}_{name}", value, "derived", source, unit=unit)
-
-
-def with_rule(
-    model: StressModel,
-    constants: Constants,
-    settings: StressOptions,
-    cycles: Cycles,
-    curve_set: PropertySet | None,
-) -> StressModel:
-    """The mean-stress rule and its constant, unless the means are those of the curve's tests."""
-    rule, ratio = MEAN_STRESS_RULES[settings.mean_stress], tested_ratio(curve_set)
-    if ratio == -1:
-        matters = (cycles.mean > 0 if rule.ignores_compression else cycles.mean != 0).any()
-    else:
-        matters = (
-            not _is_at_ratio(cycles, ratio).all()
-            or model.kf != 1
-            or settings.wanted_life is not None
-        )
-    # A rule that changes nothing is kept for the Haigh diagram, if its constant is at hand.
-    at_hand = all(constants.has(name, "monotonic") for name in rule.needs[:1]) and ratio == -1
-    if not (matters or (at_hand and rule.needs in ((), ("uts",), ("yield_strength",)))):
-        return model
-    model = replace(model, rule=settings.mean_stress, ratio=ratio)
-    for name in rule.needs:
-        if (constant := constants.find(name, "monotonic", curve_kind(constants))) is not None:
-            return replace(model, constant=constant)
-    if rule.needs:
-        purpose = f"The mean-stress rule {settings.mean_stress}"
-        raise constants.lacks(rule.needs[:1], purpose, " --mean-stress swt needs no property.")
-    return model
-
-
-def tested_ratio(curve_set: PropertySet | None) -> float:
-    ratio = curve_set.conditions.stress_ratio if curve_set else None
-    return -1.0 if ratio is None or abs(ratio + 1) < SAME_RATIO else ratio
-
-
-def _is_at_ratio(cycles: Cycles, ratio: float) -> Any:
-    high, low = cycles.mean + cycles.amplitude, cycles.mean - cycles.amplitude
-    return np.abs(low - ratio * high) <= SAME_RATIO * np.abs(high)
 
 
 def estimated_line(part: PartCurve, constants: Constants) -> SNCurve:
@@ -155,7 +121,7 @@ def estimated_line(part: PartCurve, constants: Constants) -> SNCurve:
     if (strength := constants.find("strength_5e8", "stress-life")) is None:
         life, limit = sn_design.LIMIT_LIFE, constants.find("fatigue_limit", "stress-life")
         if limit is None:
-            _require_steel(constants, "The estimated fatigue limit", "--set strength_5e8=VALUE")
+            require_steel(constants, "The estimated fatigue limit", "--set strength_5e8=VALUE")
             source = "half the tensile strength, at most 700 MPa: for steels only"
             limit = constants.note(
                 "fatigue_limit", sn_design.steel_fatigue_limit(uts), "estimated", source
@@ -197,7 +163,7 @@ def _by_formula(part: PartCurve, constants: Constants) -> dict[str, tuple[float,
     if part.surface is not None:
         choose(sn_design.SURFACES, part.surface, "surface")
         fix = "--factor surface=NUMBER in place of --surface"
-        _require_steel(constants, "The surface formula", fix)
+        require_steel(constants, "The surface formula", fix)
         uts = constants.require(["uts"], "The surface factor", "monotonic")["uts"]
         found["surface"] = sn_design.surface_factor(part.surface, uts), f"{part.surface} steel"
     if part.diameter is not None:
@@ -212,7 +178,7 @@ def _by_formula(part: PartCurve, constants: Constants) -> dict[str, tuple[float,
     return found
 
 
-def _require_steel(constants: Constants, what: str, fix: str) -> None:
+def require_steel(constants: Constants, what: str, fix: str) -> None:
     """A material of no stated family passes: the provenance says that the rule is for steels."""
     family = constants.materials[0].family if constants.materials else None
     if family and "steel" not in family.casefold():

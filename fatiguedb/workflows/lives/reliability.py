@@ -1,17 +1,19 @@
 """From a median life to the life at a stated reliability and confidence."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.properties import LOAD_NAMES
 from fatiguedb.core.records import PropertySet
 from fatiguedb.life.miner import Life
 from fatiguedb.spec.methods import DesignOptions
 from fatiguedb.workflows.design_levels import coverage_notices, design_level, probability
 from fatiguedb.workflows.lives.constants import Constants
+from fatiguedb.workflows.lives.curves import CurveConstants
 from fitting.arrays import Floats
 from fitting.messages import Notice
 from fitting.sn_forms import RANDOM_LIMIT
@@ -23,13 +25,23 @@ Values = Mapping[str, float]
 
 # A fit's warnings that bear on a design life.
 DOUBTS = ("scatter-changes", "lack-of-fit", "outlier")
-OTHER_LINES = ("E", "sigma_f", "b", "sn_A", "sn_B", "sn_C", "sn_D", "knee_cycles", "sn_B2")
+# Entering one of these makes another curve than the one that was fitted.
+OTHER_CURVES = {
+    names.get(name, name)
+    for name in ("E", "sigma_f", "b", "sn_A", "sn_B", "sn_C", "sn_D", "knee_cycles", "sn_B2",
+                 "eq_A1", "eq_A2", "eq_A3", "eq_A4", *RANDOM_LIMIT)
+    for names in ({}, *LOAD_NAMES.values())
+}  # fmt: skip
 CERTAIN = "The loading, the notch factor, the mean-stress rule and Miner's sum are taken as exact."
 LIKE_SPECIMENS = "Parts scatter as the specimens did."
 LOGNORMAL = (
     "Life is lognormal with one scatter at every level, and a part is equally lucky in all of "
     "its cycles."
 )
+NEW_LOT = "The part comes from a new lot, and lots scatter as the tested ones did."
+LOWER_LIMIT = "The fatigue limit is lowered to this reliability before the factors divide the life."
+GIVEN_LIMIT = "That limit and its scatter are taken as exact."
+AT_PEAK = "So near A4 the fit bounds no life, and that of a higher amplitude is given."
 OWN_LIMIT = "Each part keeps its own fatigue limit: large cycles do not wear it away."
 
 
@@ -38,7 +50,8 @@ class Design:
     """`scatter` is that of single parts, and `constants_error` that of the fitted median.
 
     Both are standard deviations of log10 life. The life is the median divided by both factors.
-    With no `confidence`, the constants and the scatter are taken as exact.
+    With no `confidence`, the constants and the scatter are taken as exact. With a lowered
+    `fatigue_limit`, the factors divide the life that it leaves.
     """
 
     reliability: float
@@ -49,6 +62,7 @@ class Design:
     scatter_factor: float | None
     constants_factor: float | None
     assumptions: tuple[str, ...]
+    fatigue_limit: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,14 @@ class Designed:
     damage: float
     design: Design | None = None
     notices: tuple[Notice, ...] = ()
+
+
+class LoweredLimit(NamedTuple):
+    """A fatigue limit at a reliability. It is zero if the tests show no amplitude to be safe."""
+
+    amplitude: float
+    reliability: float
+    confidence: float | None
 
 
 def by_scatter(
@@ -71,13 +93,16 @@ def by_scatter(
     median = damage_of({})
     if not options.wants_design:
         return Designed(median)
-    scatter = constants.find("scatter", *([curve_set.kind] if curve_set else ()))
+    kinds = [curve_set.kind] if curve_set else []
+    scatter = constants.find("scatter", *kinds)
     if scatter is None or scatter < 0:
         raise FatigueError(
             "A reliability needs the scatter of the lives, and "
             f"{curve_set.id if curve_set else 'this curve'} has none. Fit and save its specimens, "
             "or use --set scatter=NUMBER (the standard deviation of log10 life)."
         )
+    if (of_lots := constants.find("lot_scatter", *kinds)) is not None:
+        scatter = math.hypot(scatter, of_lots)
     reliability, confidence, uncertainty, notices = _levels(options, constants, curve_set)
     if not median:
         raise FatigueError(
@@ -102,14 +127,82 @@ def by_scatter(
         constants_error=error,
         scatter_factor=10 ** min(by_parts, 100),
         constants_factor=10 ** min(total - by_parts, 100) if confidence else None,
-        assumptions=(LOGNORMAL, LIKE_SPECIMENS, CERTAIN),
+        assumptions=(LOGNORMAL, LIKE_SPECIMENS if of_lots is None else NEW_LOT, CERTAIN),
     )
     return Designed(median * 10 ** min(total, 100), design, notices)
 
 
+def held_at_peak(
+    design_at: Callable[[float], Designed],
+    damage_at: Callable[[float], float],
+    life_of: Callable[[float], Life],
+) -> Designed:
+    """The design of a curve that nears a fitted limit, from that at each factor on the amplitudes.
+
+    Near the limit the error of the life grows without end, and its bound turns back. But a lower
+    amplitude never shortens a life, so the bound at any higher one holds too.
+    """
+
+    def log_damage(factor: float) -> float:
+        return math.log(design_at(factor).damage) if damage_at(factor / 1.001) else math.inf
+
+    low = next((1.05**n for n in range(300) if damage_at(1.05 ** (n + 1) / 1.001)), 1.0)
+    if low == 1 and log_damage(1) < log_damage(1.001):
+        return design_at(1)
+    from scipy.optimize import minimize_scalar
+
+    median, found = damage_at(1), design_at(1.05 * low)
+    assert found.design
+    if found.design.confidence is None and median:
+        return design_at(1)
+    if found.design.confidence is None:
+        raise FatigueError(
+            "The loading is below A4, whose scatter is not known. Leave out --reliability, or fit "
+            "and save the curve's specimens."
+        )
+    best = minimize_scalar(lambda factor: min(log_damage(factor), 1e3), bounds=(low, 3 * low))
+    found = design_at(best.x)
+    assert found.design
+    rest = found.damage / median / (found.design.scatter_factor or 1) if median else None
+    design = replace(
+        found.design,
+        median=life_of(median),
+        constants_error=None,
+        constants_factor=rest,
+        assumptions=(*found.design.assumptions, AT_PEAK),
+    )
+    return replace(found, design=design)
+
+
+def with_limit(
+    options: DesignOptions, on_line: Designed | None, limit: LoweredLimit, median: Life
+) -> Designed:
+    """`on_line` is the design with the lowered limit, or None if that leaves no damage."""
+    assumptions = (LOWER_LIMIT, *([] if limit.confidence else [GIVEN_LIMIT]))
+    if on_line and (design := on_line.design):
+        assumptions = (*design.assumptions, *assumptions)
+        design = replace(
+            design, median=median, assumptions=assumptions, fatigue_limit=limit.amplitude
+        )
+        return replace(on_line, design=design)
+    notices = () if limit.confidence else _unconfident(options, "this limit was not fitted here")
+    design = Design(
+        reliability=limit.reliability,
+        confidence=limit.confidence,
+        median=median,
+        scatter=None,
+        constants_error=None,
+        scatter_factor=None,
+        constants_factor=None,
+        assumptions=("Every cycle is below the lowered fatigue limit.", LIKE_SPECIMENS, CERTAIN),
+        fatigue_limit=limit.amplitude,
+    )
+    return Designed(0.0, design, notices)
+
+
 def by_random_limit(
     options: DesignOptions,
-    constants: Constants,
+    given: CurveConstants,
     curve_set: PropertySet | None,
     cycles: tuple[Floats, Floats],
     life_of: Callable[[float], Life],
@@ -120,7 +213,8 @@ def by_random_limit(
     def distribution(values: Values) -> LifeDistribution:
         return LifeDistribution(values, *cycles)
 
-    values = {name: constants.used[name].value for name in RANDOM_LIMIT}
+    constants = given.constants
+    values = {name: constants.used[given.name(name)].value for name in RANDOM_LIMIT}
     lives = distribution(values)
     median = lives.quantile(0.5)
     if not options.wants_design:
@@ -128,6 +222,8 @@ def by_random_limit(
     reliability, confidence, uncertainty, notices = _levels(options, constants, curve_set)
     life = by_parts = lives.quantile(1 - reliability)
     if uncertainty and confidence:
+        for_stress = {given.name(name): name for name in RANDOM_LIMIT}
+        uncertainty = replace(uncertainty, names=[for_stress[name] for name in uncertainty.names])
         life = design_log_life(distribution, values, uncertainty, reliability, confidence)
     design = Design(
         reliability=reliability,
@@ -152,39 +248,46 @@ def _levels(
 
     fit = constants.fit or (curve_set.fit if curve_set else None) or {}
     stored = fit.get("uncertainty")
-    names = (
-        [*stored["names"], *(["scatter"] if "scatter" in constants.used else [])] if stored else []
-    )
-    overridden = (
-        []
-        if constants.fit
-        else [name for name in constants.entered if name in (*names, *OTHER_LINES)]
-    )
+    overridden = _overridden(constants, fit)
     if (
         stored
         and not overridden
         and (level := design_level(options.reliability, options.confidence))
     ):
-        notices = [*coverage_notices(fit["method"], fit["diagnostics"]["failed"])]
-        notices += [
-            Notice(each["code"], each["message"])
-            for each in fit["warnings"]
-            if each["code"] in DOUBTS
-        ]
-        return level.reliability, level.confidence, Uncertainty.from_plain(stored), tuple(notices)
+        failed = fit["diagnostics"]["failed"]
+        coverage = () if "lots" in stored else coverage_notices(fit["method"], failed)
+        notices = (*coverage, *doubts_of(fit, DOUBTS))
+        return level.reliability, level.confidence, Uncertainty.from_plain(stored), notices
+    why = (
+        f"--set {overridden[0]} replaces a part of it"
+        if overridden
+        else "this curve was not fitted here"
+    )
+    notices = _unconfident(options, why)
+    return probability(options.reliability or 0, "reliability"), None, None, notices
+
+
+def _overridden(constants: Constants, fit: Mapping[str, Any]) -> list[str]:
+    """The entered values that the fit's covariance does not describe."""
+    stored = fit.get("uncertainty")
+    own = {*stored["names"], *{"scatter"}.intersection(constants.used)} if stored else set()
+    more = {"lot_scatter", *(["walker_gamma"] if "mean_stress_gamma" in own else [])}
+    names = more.intersection(constants.used)
+    # The constants of a fit that was not saved count as entered.
+    names = names - {*fit["parameters"]} if constants.fit else names | own | OTHER_CURVES
+    return [name for name in constants.entered if name in names]
+
+
+def _unconfident(options: DesignOptions, why: str) -> tuple[Notice, ...]:
     if options.confidence is not None or options.reliability is None:
-        why = (
-            f"--set {overridden[0]} replaces a part of it"
-            if overridden
-            else "this curve was not fitted here"
-        )
         raise FatigueError(
             f"A confidence needs a saved fit's covariance, and {why}. Leave out --confidence."
         )
     message = "No confidence is claimed: the constants and the scatter are taken as exact."
-    return (
-        probability(options.reliability, "reliability"),
-        None,
-        None,
-        (Notice("no-confidence", message),),
-    )
+    return (Notice("no-confidence", message),)
+
+
+def doubts_of(fit: Mapping[str, Any], codes: Collection[str]) -> Iterator[Notice]:
+    """Those of a stored fit's warnings that have these codes."""
+    warnings = fit.get("warnings", ())
+    return (Notice(each["code"], each["message"]) for each in warnings if each["code"] in codes)

@@ -8,22 +8,20 @@ from functools import partial
 import numpy as np
 
 from fatiguedb.core.errors import FatigueError, choose, shortened
-from fatiguedb.core.results import to_plain
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import History
-from fatiguedb.life.miner import Life, damage_of, life_of, require_allowed_sum
-from fatiguedb.life.sn_curve import SNCurve
+from fatiguedb.life.miner import Life, life_of, require_allowed_sum
 from fatiguedb.life.spectral.damage import SHORTEST_LIFE, SpectralModel
 from fatiguedb.life.spectral.methods import SPECTRAL_METHODS, SpectralMethod
 from fatiguedb.life.spectral.psd import PSD
 from fatiguedb.life.spectral.simulation import Sampled
 from fatiguedb.life.spectral.welch import WelchPSD, welch_psd
-from fatiguedb.life.stress_damage import DamagedCycles
+from fatiguedb.life.stress_damage import DamagedCycles, StressModel
 from fatiguedb.spec.methods import SpectralOptions
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.margins import wanted_cycles
 from fatiguedb.workflows.lives.part_curves import with_shear
-from fatiguedb.workflows.lives.predictions import SMALLEST_STRESS, common_fields, range_notices
+from fatiguedb.workflows.lives.predictions import SMALLEST_STRESS, common_fields
 from fatiguedb.workflows.lives.reliability import Designed
 from fatiguedb.workflows.lives.spectral_results import (
     PEAK_IN_RMS,
@@ -40,11 +38,9 @@ from fatiguedb.workflows.lives.spectral_results import (
     spectral_margins,
 )
 from fatiguedb.workflows.lives.stress import (
-    USUAL_CYCLES,
     Curve,
     StaticFailure,
-    about_damage,
-    about_limit,
+    damage_along,
     design_damage,
     require_median_line,
     stress_curve,
@@ -89,9 +85,7 @@ def spectral_life(
         constants.enter("allowed_damage", settings.allowed_damage)
     notices += about_method(model, settings.method, method, deciding.moments)
     notices += about_strength(model, deciding, life, uts)
-    notices += about_damage(cycles, model.stress, curve.set)
-    notices += about_limit(constants, model.stress, cycles, settings.wants_design, False)
-    notices += range_notices(constants, curve.set, USUAL_CYCLES, cycles)
+    notices += curve.notices(cycles, settings, life)
     common = common_fields(constants, spectrum, life, designed, cycles, peak, notices)
     common["worst_cycles"] = ()
     common["loading"] |= {
@@ -100,7 +94,7 @@ def spectral_life(
         **spectrum.layout(),
     }
     return SpectralPrediction(
-        options=to_plain(settings),
+        options=curve.options(settings),
         consistency=curve.consistency,
         method=name,
         damage_per_second=designed.damage / spectrum.seconds,
@@ -134,7 +128,7 @@ def _model(
         raise FatigueError(f"{_three_rms(psd, largest)} {error}") from None
     if math.isnan(curve.model.curve.slope):
         why = " A random stress passes any fatigue limit."
-        raise constants.lacks(("sn_A", "sn_B"), "A finite life", why)
+        raise curve.given.lacks_line("A finite life", why)
     if curve.model.damaged(typical).cycles_to_failure[1] < SHORTEST_LIFE:
         raise FatigueError(
             f"{_three_rms(psd, largest)} That is above the curve's first reversal: a static "
@@ -195,10 +189,10 @@ class VibratingPart:
     ) -> tuple[Life, Designed]:
         """Each method has its own worst PSD."""
 
-        def rate_on(line: SNCurve) -> float:
-            if line is self.curve.model.curve:
+        def rate_on(trial: StressModel) -> float:
+            if trial is self.curve.model:
                 return float(deciding.shares @ rates[deciding.indices])
-            model = replace(self.model, stress=replace(self.model.stress, curve=line))
+            model = replace(self.model, stress=trial)
             return float(deciding.shares @ model.damage_rates(method, deciding.moments))
 
         cycles = partial(self.cycles, method, deciding)
@@ -222,9 +216,7 @@ class VibratingPart:
         found = rainflow_per_second(histories, self.deciding.shares.tolist())
         cycles = self._damaged(self.model.cycles(found.amplitude, found.count))
 
-        def rate_on(line: SNCurve) -> float:
-            return float(damage_of(found.count, line.cycles(cycles.equivalent_amplitude)).sum())
-
+        rate_on = partial(damage_along, cycles=replace(cycles, count=found.count))
         life = self._life(found.total, lambda: cycles, rate_on)[0]
         return CountedLife(life=life, histories=tuple(histories), per_second=found)
 
@@ -253,7 +245,10 @@ class VibratingPart:
         return replace(cycles, count=count, cycles_to_failure=lives, damage=count / lives)
 
     def _life(
-        self, rate: float, cycles: Callable[[], DamagedCycles], rate_on: Callable[[SNCurve], float]
+        self,
+        rate: float,
+        cycles: Callable[[], DamagedCycles],
+        rate_on: Callable[[StressModel], float],
     ) -> tuple[Life, Designed]:
         """`rate` is the cycles in a second, and `rate_on` gives the damage in one."""
         seconds = self.psd.seconds
@@ -262,8 +257,8 @@ class VibratingPart:
             life = life_of(rate * seconds, damage, self.psd, self.settings.allowed_damage)
             return replace(life, seconds=life.cycles and life.cycles / rate)
 
-        def damage_on(line: SNCurve) -> float:
-            return seconds * rate_on(line)
+        def damage_on(trial: StressModel) -> float:
+            return seconds * rate_on(trial)
 
         found = design_damage(self.curve, self.constants, self.settings, cycles, damage_on, life_at)
         return life_at(found.damage), found

@@ -4,33 +4,32 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fatiguedb.core.errors import FatigueError, choose
+from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.records import PropertySet
 from fatiguedb.core.results import Columns, to_plain
-from fatiguedb.core.units import internal_unit
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import Loading
-from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.miner import Life, damage_of, life_of, require_allowed_sum
-from fatiguedb.life.sn_curve import BELOW_LIMIT, RandomLimitCurve, SNCurve
+from fatiguedb.life.sn_curve import AsymptoticCurve, RandomLimitCurve, SNCurve
 from fatiguedb.life.stress_damage import DamagedCycles, StressModel
 from fatiguedb.spec.methods import MinerOptions, StressOptions
+from fatiguedb.spec.option import Usual
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.curves import (
     NOTHING_TO_CHECK,
-    curve_kind,
+    CurveConstants,
     load_curve,
-    load_quantity,
     sn_consistency,
 )
+from fatiguedb.workflows.lives.limits import about_limit, lowered_limit
 from fatiguedb.workflows.lives.long_histories import CycleSource
 from fatiguedb.workflows.lives.margins import Margins, margins, wanted_cycles
-from fatiguedb.workflows.lives.part_curves import part_curve, tested_ratio, with_rule, with_shear
+from fatiguedb.workflows.lives.mean_rules import MeanRule
+from fatiguedb.workflows.lives.part_curves import part_curve, with_shear, with_treatment
 from fatiguedb.workflows.lives.predictions import (
     Prediction,
     common_fields,
@@ -38,7 +37,16 @@ from fatiguedb.workflows.lives.predictions import (
     uncounted,
     worst_cycles,
 )
-from fatiguedb.workflows.lives.reliability import Designed, Values, by_random_limit, by_scatter
+from fatiguedb.workflows.lives.reliability import (
+    Designed,
+    LoweredLimit,
+    Values,
+    by_random_limit,
+    by_scatter,
+    doubts_of,
+    held_at_peak,
+    with_limit,
+)
 from fitting.consistency import Consistency
 from fitting.messages import Notice
 
@@ -47,10 +55,14 @@ USUAL_CYCLES = (1e3, 1e8)
 
 @dataclass(frozen=True, kw_only=True)
 class StressPrediction(Prediction):
-    """Of a history that was read in pieces, the `cycles` are merged, and `parts` gives each."""
+    """Of a history that was read in pieces, the `cycles` are merged, and `parts` gives each.
+
+    `pictured` is the model with its mean-stress rule, even if this loading did not need that.
+    """
 
     safety: Margins | None
     model: StressModel = field(repr=False)
+    pictured: StressModel | None = field(repr=False)
     cycles: DamagedCycles = field(repr=False)
     parts: Callable[[], Iterable[DamagedCycles]] | None = field(default=None, repr=False)
     _view = "report.views.stress_lives:stress_view"
@@ -64,12 +76,49 @@ class StressPrediction(Prediction):
 
 
 class Curve(NamedTuple):
-    """`made_from` builds the curve again, from other constants."""
+    """`made_from` builds the line again, from other constants. `limit` is a design life's."""
 
     model: StressModel
-    set: PropertySet | None
+    rule: MeanRule
     consistency: Consistency
     made_from: Callable[[Constants], SNCurve]
+    limit: LoweredLimit | None
+
+    @property
+    def given(self) -> CurveConstants:
+        return self.rule.given
+
+    @property
+    def set(self) -> PropertySet | None:
+        return self.rule.curve_set
+
+    def model_with(self, values: Values) -> StressModel:
+        """The model of a design life, with some of its fitted constants replaced."""
+        model = self.model
+        if values:
+            line = self.made_from(self.given.constants.replaced(values))
+            constant = values.get(self.rule.exponent or "", model.constant)
+            model = replace(model, curve=line, constant=constant)
+        if self.limit:
+            model = replace(model, curve=replace(model.curve, limit=self.limit.amplitude))
+        return model
+
+    def options(self, settings: MinerOptions) -> dict[str, Any]:
+        """The settings as a result keeps them: with the rule that the curve brought."""
+        rule = {"mean_stress": self.rule.name} if isinstance(settings, StressOptions) else {}
+        return to_plain(settings) | rule
+
+    def notices(
+        self, cycles: DamagedCycles, settings: MinerOptions, life: Life
+    ) -> Iterator[Notice]:
+        line, constants = self.model.curve, self.given.constants
+        yield from about_harmless(cycles, line, life)
+        yield from self.rule.notices(self.model, cycles)
+        is_exact = settings.wants_design and not self.limit
+        yield from about_limit(self.given, line, cycles, is_exact, life.infinite)
+        fit = constants.fit or (self.set.fit if self.set else None) or {}
+        yield from doubts_of(fit, ["flattens"])
+        yield from range_notices(constants, self.set, USUAL_CYCLES, cycles)
 
 
 def stress_life(
@@ -78,7 +127,7 @@ def stress_life(
     """The life under nominal stresses, by the material's S-N curve."""
     source, peak = stress_cycles(loading, settings, constants)
     curve, notices = stress_curve(constants, settings, source.cycles, peak)
-    return life_on_curve("stress", constants, loading, source, curve, settings, notices)
+    return life_on_curve(constants, loading, source, curve, settings, notices)
 
 
 def stress_cycles(
@@ -92,15 +141,20 @@ def stress_cycles(
 
 
 def stress_curve(
-    constants: Constants, settings: StressOptions, cycles: Cycles, peak: float
+    constants: Constants,
+    settings: StressOptions,
+    cycles: Cycles,
+    peak: float,
+    is_scaled: bool = False,
 ) -> tuple[Curve, list[Notice]]:
-    """The part's curve, with the mean-stress rule that these cycles call for."""
-    choose(MEAN_STRESS_RULES, settings.mean_stress, "mean-stress rule")
-    choose(BELOW_LIMIT, settings.below_limit, "treatment below the limit")
+    """The part's curve, with the rule that these cycles call for: if `is_scaled`, at any size."""
     line, kf = part_curve(constants, settings)
-    curve_set = None if settings.estimate_curve else constants.set_of(curve_kind(constants))
+    given = CurveConstants.of_stress(constants)
+    curve_set = None if settings.estimate_curve else given.set
+    rule = MeanRule.of(settings.mean_stress, given, curve_set, settings.estimate_curve)
     notices = [*about_peak(constants, peak)]
-    model = with_rule(StressModel(line, kf=kf), constants, settings, cycles, curve_set)
+    is_scaled = is_scaled or settings.wanted_life is not None
+    model = rule.applied(StressModel(line, kf=kf), cycles, is_scaled)
     consistency = NOTHING_TO_CHECK if settings.estimate_curve else sn_consistency(constants)
     if consistency.spread:
         notices += consistency.findings
@@ -111,20 +165,26 @@ def stress_curve(
                 "The curve is an estimate from the tensile strength. Confirm it by test.",
             )
         )
-    curve = Curve(model, curve_set, consistency, lambda trial: part_curve(trial, settings)[0])
+    limit = lowered_limit(settings, given, line)
+    curve = Curve(model, rule, consistency, lambda trial: part_curve(trial, settings)[0], limit)
     return curve, notices
 
 
 def load_life(constants: Constants, loading: Loading, settings: MinerOptions) -> StressPrediction:
-    """The life of a part from its own tests, with no notch or mean-stress step."""
-    quantity = load_quantity(constants)
-    source, model = CycleSource.of(loading, quantity), StressModel(load_curve(constants))
-    curve = Curve(model, constants.set_of("load-life"), NOTHING_TO_CHECK, load_curve)
-    return life_on_curve(quantity, constants, loading, source, curve, settings, [])
+    """The life of a part from its own tests: with no notch, and no rule but the curve's own."""
+    given = CurveConstants.of_load(constants)
+
+    def line_of(trial: Constants) -> SNCurve:
+        return with_treatment(load_curve(trial), settings.below_limit, given.name("fatigue_limit"))
+
+    source, line = CycleSource.of(loading, given.quantity), line_of(constants)
+    rule = MeanRule.of(Usual("none"), given, given.set)
+    model = rule.applied(StressModel(line), source.cycles, is_scaled=True)
+    curve = Curve(model, rule, NOTHING_TO_CHECK, line_of, lowered_limit(settings, given, line))
+    return life_on_curve(constants, loading, source, curve, settings, [])
 
 
 def life_on_curve(
-    quantity: str,
     constants: Constants,
     loading: Loading,
     source: CycleSource,
@@ -132,24 +192,24 @@ def life_on_curve(
     settings: MinerOptions,
     notices: list[Notice],
 ) -> StressPrediction:
-    """Sum the damage of the cycles by Miner's rule, on a curve of this quantity against life."""
+    """Sum the damage of the cycles by Miner's rule, on a curve of amplitude against life."""
     require_allowed_sum(settings.allowed_damage)
-    (model, curve_set, consistency, _), cycles = curve, source.cycles
+    model, quantity, cycles = curve.model, curve.given.quantity, source.cycles
     worst = damaged = model.damaged(cycles)
     if source.signal:
-        worst, damaged = source.summary(model, curve_set, USUAL_CYCLES)
-    require_lives(damaged, constants, quantity)
+        worst, damaged = source.summary(model, curve.set, USUAL_CYCLES)
+    require_lives(damaged, curve.given)
     life_at = partial(life_of, cycles.total, loading=loading, allowed=settings.allowed_damage)
 
     def each_cycle() -> DamagedCycles:
         fix = "Use a line, or a --gate."
         return model.damaged(source.whole("a random limit", fix)) if source.signal else damaged
 
-    def damage_on(line: SNCurve) -> float:
-        if line is model.curve:
+    def damage_on(trial: StressModel) -> float:
+        if trial is model:
             return float(damaged.damage.sum())
         parts = source.damaged_parts(model) if source.signal else [damaged]
-        return sum(damage_along(line, each) for each in parts)
+        return sum(damage_along(trial, each) for each in parts)
 
     designed = design_damage(curve, constants, settings, each_cycle, damage_on, life_at)
     life, safety = life_at(designed.damage), None
@@ -157,7 +217,7 @@ def life_on_curve(
         require_median_line(settings, model.curve)
         wanted = wanted_cycles(settings.wanted_life, loading, cycles.total)
         if math.isfinite(wanted) and math.isnan(model.curve.slope):
-            raise constants.lacks(("sn_A", "sn_B"), "A finite life")
+            raise curve.given.lacks_line("A finite life")
         uts = constants.peek("uts", "monotonic") if quantity == "stress" else None
         every = source.whole("--wanted-life", "Leave it out, or use a --gate.")
         safety = margins(model, every, wanted, life.cycles, settings.allowed_damage, uts)
@@ -165,42 +225,40 @@ def life_on_curve(
     if settings.allowed_damage != 1:
         constants.enter("allowed_damage", settings.allowed_damage)
     notices += uncounted(loading, cycles.range.max(), loading.extremes(cycles))
-    notices += (
-        n for n in about_damage(damaged, model, curve_set) if life.infinite or n.code != "no-damage"
-    )
-    notices += about_limit(constants, model, damaged, settings.wants_design, life.infinite)
-    notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
+    notices += curve.notices(damaged, settings, life)
     peak, applied = max(map(abs, loading.extremes(cycles))), replace(loading, quantity=quantity)
     common = common_fields(constants, applied, life, designed, damaged, peak, notices)
     common["worst_cycles"] = worst_cycles(worst)
     return StressPrediction(
-        options=to_plain(settings),
-        consistency=consistency,
+        options=curve.options(settings),
+        consistency=curve.consistency,
         safety=safety,
         model=model,
+        pictured=curve.rule.pictured(model),
         cycles=damaged,
         parts=partial(source.damaged_parts, model) if source.signal else None,
         **common,
     )
 
 
-def require_lives(damaged: DamagedCycles, constants: Constants, quantity: str) -> None:
+def require_lives(damaged: DamagedCycles, given: CurveConstants) -> None:
+    largest = given.amount(damaged.equivalent_amplitude.max())
     if np.isnan(damaged.cycles_to_failure).any():
-        why = (
-            f" The amplitude, {damaged.equivalent_amplitude.max():.4g} MPa, is above the fatigue "
-            "limit."
-        )
-        raise constants.lacks(("sn_A", "sn_B"), "A finite life", why)
+        why = f" The amplitude, {largest}, is above the fatigue limit."
+        raise given.lacks_line("A finite life", why)
     if damaged.cycles_to_failure.min() < 0.5:
         raise FatigueError(
-            f"An equivalent amplitude of {damaged.equivalent_amplitude.max():.4g} "
-            f"{internal_unit(quantity).name} is above the curve's first reversal: that is a static "
-            "failure, not a life. Check the load and its unit."
+            f"An equivalent amplitude of {largest} is above the curve's first reversal: that is a "
+            "static failure, not a life. Check the load and its unit."
         )
 
 
-def damage_along(line: SNCurve, cycles: DamagedCycles) -> float:
-    return float(damage_of(cycles.count, line.cycles(cycles.equivalent_amplitude)).sum())
+def damage_along(model: StressModel, cycles: DamagedCycles) -> float:
+    """The damage by a changed model. Of the rules, only Walker's has a constant that is fitted."""
+    equivalent = cycles.equivalent_amplitude
+    if model.rule == "walker":
+        equivalent = model.equivalent(cycles.amplitude, cycles.mean)
+    return float(damage_of(cycles.count, model.curve.cycles(equivalent)).sum())
 
 
 def design_damage(
@@ -208,22 +266,35 @@ def design_damage(
     constants: Constants,
     settings: MinerOptions,
     cycles: Callable[[], DamagedCycles],
-    damage_on: Callable[[SNCurve], float],
+    damage_on: Callable[[StressModel], float],
     life_at: Callable[[float], Life],
 ) -> Designed:
     """The damage at the reliability asked for. Only a random limit needs the `cycles`."""
-    line, curve_set = curve.model.curve, curve.set
+    line, curve_set, given = curve.model.curve, curve.set, curve.given
     if isinstance(line, RandomLimitCurve):
         each = cycles()
         counted = (each.equivalent_amplitude, each.count)
-        return by_random_limit(settings, constants, curve_set, counted, life_at)
-
-    def damage_with(values: Values) -> float:
-        return damage_on(curve.made_from(constants.replaced(values)) if values else line)
-
+        return by_random_limit(settings, given, curve_set, counted, life_at)
     # A strain-life fit's scatter is that of lives at a set strain, not at a set stress.
     scattering = None if curve_set and curve_set.kind == "strain-life" else curve_set
-    return by_scatter(settings, constants, scattering, damage_with, life_at)
+
+    def damage_with(values: Values, factor: float = 1.0) -> float:
+        model = curve.model_with(values)
+        return damage_on(model if factor == 1 else replace(model, kf=factor * model.kf))
+
+    def design_at(factor: float = 1.0) -> Designed:
+        damage = partial(damage_with, factor=factor)
+        return by_scatter(settings, constants, scattering, damage, life_at)
+
+    if settings.wants_design and isinstance(line, AsymptoticCurve):
+        return held_at_peak(design_at, partial(damage_with, {}), life_at)
+    if curve.limit is None:
+        return design_at()
+    if math.isnan(damage := damage_with({})):
+        why = f" At this reliability the fatigue limit is {given.amount(curve.limit.amplitude)}."
+        raise given.lacks_line("A finite life", why)
+    median = life_at(damage_on(curve.model))
+    return with_limit(settings, design_at() if damage else None, curve.limit, median)
 
 
 def require_median_line(settings: MinerOptions, line: SNCurve) -> None:
@@ -236,39 +307,6 @@ def require_median_line(settings: MinerOptions, line: SNCurve) -> None:
 
 class StaticFailure(FatigueError):
     """The stress reaches the tensile strength."""
-
-
-def about_limit(
-    constants: Constants,
-    model: StressModel,
-    cycles: DamagedCycles,
-    wants_design: bool,
-    is_infinite: bool,
-) -> Iterator[Notice]:
-    """A fatigue limit is a median, and scatters like any strength."""
-    limit, largest = model.curve.limit, float(cycles.equivalent_amplitude.max())
-    if not (limit and largest):
-        return
-    if isinstance(model.curve, RandomLimitCurve):
-        score = math.log(largest / limit) / constants.used["rfl_sigma_gamma"].value
-    else:
-        spread = constants.peek("limit_scatter", "stress-life")
-        score = (largest - limit) / spread if spread else -math.inf
-        if (
-            wants_design
-            and model.curve.below_limit != "extend"
-            and cycles.equivalent_amplitude.min() < limit
-        ):
-            yield Notice(
-                "limit-exact",
-                "The reliability leaves out the scatter of the fatigue limit. Compare "
-                "--below-limit extend.",
-            )
-    if is_infinite and (share := NormalDist().cdf(score)) > 1e-4:
-        yield Notice(
-            "some-fail",
-            f"About {share:.2%} of parts have a fatigue limit below this loading, and will fail.",
-        )
 
 
 def about_peak(constants: Constants, peak: float) -> Iterator[Notice]:
@@ -287,36 +325,18 @@ def about_peak(constants: Constants, peak: float) -> Iterator[Notice]:
         yield Notice("above-yield", message)
 
 
-def about_damage(
-    cycles: DamagedCycles, model: StressModel, curve_set: PropertySet | None
-) -> Iterator[Notice]:
+def about_harmless(cycles: DamagedCycles, line: SNCurve, life: Life) -> Iterator[Notice]:
     if not cycles.damage.any():
-        message = "No counted cycle does damage: the life is infinite."
-        yield Notice("no-damage", message)
+        if life.infinite:
+            yield Notice("no-damage", "No counted cycle does damage: the life is infinite.")
     elif (
-        type(model.curve) is SNCurve
-        and model.curve.limit
+        line.limit
+        and not isinstance(line, RandomLimitCurve)
         and (spared := cycles.count[cycles.damage == 0].sum())
     ):
+        other = "a Walker fit" if isinstance(line, AsymptoticCurve) else "--below-limit haibach"
         message = (
             f"{spared / cycles.total:.1%} of the cycles are below the fatigue limit and count as "
-            "harmless, though larger ones wear that limit away. Compare --below-limit haibach."
+            f"harmless, though larger ones wear that limit away. Compare {other}."
         )
         yield Notice("limit-assumed", message)
-    ratio = tested_ratio(curve_set)
-    if curve_set and model.ratio != -1 and model.rule != "none":
-        message = (
-            f"{curve_set.id} was tested at R = {ratio:.3g}. The mean-stress rule carried it to "
-            "this load."
-        )
-        yield Notice("stress-ratio", message)
-    elif model.rule == "none":
-        is_higher = (cycles.mean - cycles.amplitude) > (ratio + 0.1) * (
-            cycles.mean + cycles.amplitude
-        )
-        if (is_higher & (cycles.mean > 0) & (cycles.damage > 0)).any():
-            message = (
-                f"Mean levels are above those of the curve (R = {ratio:.3g}), and no rule takes "
-                "that into account."
-            )
-            yield Notice("mean-ignored", message)
