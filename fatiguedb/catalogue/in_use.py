@@ -53,7 +53,8 @@ def _traits(row: Any) -> list[tuple[Any, float]]:
         return case((row.kind.in_(PLAIN_KINDS), plain), else_=trait)
 
     temperatures = (row.min_temperature, row.max_temperature)
-    ratios = (row.min_stress_ratio, row.max_stress_ratio)
+    # Where a level was held, the ratios only follow from the amplitudes.
+    ratios = (case((row.held.is_(None), n)) for n in (row.min_stress_ratio, row.max_stress_ratio))
     return [
         *(
             (_usual(func.coalesce(row.temperature, end, ROOM)), SAME_DEGREES)

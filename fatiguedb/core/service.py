@@ -24,6 +24,7 @@ AIR = ("air", "lab air", "laboratory air", "room air", "ambient air", "ambient")
 PLAIN_KINDS = ("monotonic", "toughness")
 # The kinds whose specimens may have a notch.
 NOTCHED_KINDS = ("stress-life", "load-life", "strain-life")
+RULE_NAMES = ("mean_stress_gamma", "eq_A3", "walker_C", "forman_C")
 # All that a staircase gives.
 LIMIT_NAMES = frozenset(
     names.get(name, name)
@@ -111,10 +112,6 @@ def tilt_of_ratio(ratio: float) -> float:
     return (1 + ratio) / 2 if abs(ratio) <= 1 else -(1 + 1 / ratio) / 2
 
 
-def mean_at_ratio(amplitude: float, ratio: float) -> float:
-    return amplitude * (1 + ratio) / (1 - ratio)
-
-
 def has_tilt_of(ratio: float, amplitude: float, mean: float) -> bool:
     """Whether a cycle is at this stress ratio, but for rounding."""
     return abs(tilt(amplitude, mean) - tilt_of_ratio(ratio)) <= SAME_TILT
@@ -125,9 +122,16 @@ def usual_ratio(kind: str) -> float:
     return 0.0 if kind == "crack-growth" else -1.0
 
 
+def has_own_rule(one: NewSet) -> bool:
+    """Whether its own constants carry it from one stress ratio to another."""
+    return bool(one.mean_stress_rule or one.values.keys() & RULE_NAMES)
+
+
 def tilts(one: NewSet, amplitude: float) -> Span:
-    """Those that were tested. Where a level was held, it is the one at this amplitude."""
+    """Those that it holds for. Where a level was held, it is the one at this amplitude."""
     tested = one.conditions
+    if one.mean_stress_rule or (has_own_rule(one) and not spans_ratios(one)):
+        return -1.0, 1.0
     if tested.held and tested.held_at is not None:
         at_level = tilt(amplitude, tested.held_at - HELD_LEVELS[tested.held] * amplitude)
         return at_level, at_level
@@ -154,7 +158,8 @@ def share_ratio(one: NewSet, other: NewSet) -> bool:
 
 
 def spans_ratios(one: NewSet) -> bool:
-    return one.conditions.stress_ratio is None and bool(one.conditions.stress_ratio_range)
+    tested = one.conditions
+    return bool(tested.stress_ratio_range) and tested.stress_ratio is None and not tested.held
 
 
 def differences(one: NewSet, other: NewSet) -> list[str]:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fatiguedb.core.conditions import mean_at
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.long_signals import LongSignal
 from fatiguedb.core.records import FileLike, InputFile
 from fatiguedb.core.results import to_plain
-from fatiguedb.core.service import has_tilt_of, mean_at_ratio
+from fatiguedb.core.service import has_tilt_of
 from fatiguedb.core.units import (
     LARGEST_BARE_STRAIN,
     LOADS,
@@ -144,9 +145,7 @@ def _about_mean(
 ) -> ConstantAmplitude:
     mean, ratio = loads.mean or "0", _ratio(loads)
     if ratio is not None and loads.mean is None:
-        return ConstantAmplitude(
-            amplitude, mean_at_ratio(amplitude, ratio), quantity=quantity, **shear
-        )
+        return ConstantAmplitude(amplitude, mean_at(amplitude, ratio), quantity=quantity, **shear)
     if quantity == "strain" and _quantity("stress", {"--mean": mean}) == "stress":
         refuse_stated(loads, ["stress_ratio"], "does not go with a strain about a mean stress")
         stress = parse_quantity(mean, "stress", "--mean")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fatiguedb.core.conditions import ratio_of
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.lookup import look_up
 from fatiguedb.core.records import SAME_RATIO, SAME_TEMPERATURE, PropertySet
@@ -78,10 +79,8 @@ class TypicalCycle:
         return self.distance(one) <= SAME_RATIO / 2 + 1e-9
 
     def __str__(self) -> str:
-        amplitude, mean = self.size
-        high = mean + amplitude
-        ratio = f"{round((mean - amplitude) / high, 3) + 0.0:.3g}" if high else "-∞"
-        return f"R = {ratio}"
+        ratio = ratio_of(*self.size)
+        return "R = -∞" if ratio is None else f"R = {round(ratio, 3) + 0.0:.3g}"
 
 
 def described(sets: Iterable[PropertySet]) -> str:
@@ -135,7 +134,7 @@ class Chooser:
         kept = [*filter(holds, self.sets)]
         if 0 < len(kept) < len(self.sets):
             self.sets = kept
-            self.reasons.append(reason)
+            self.reasons += [] if reason in self.reasons else [reason]
         return bool(kept)
 
     def _by_environment(self) -> None:
@@ -167,9 +166,9 @@ class Chooser:
 
     def _at(self, temperature: float) -> Pick | None:
         """Keep the sets at this temperature, or the nearest. Between two, give both."""
-        near = [each for each in self.sets if _gap(each, temperature) <= SAME_TEMPERATURE]
-        usable = near or [each for pair in self._pairs(temperature) for each in pair]
-        if not usable:
+        if _reaching([*filter(_has_one_temperature, self.sets)], temperature):
+            self._keep(_has_one_temperature, "of one temperature")
+        if not (usable := _reaching(self.sets, temperature)):
             return self._far_from(temperature)
         suited = [*filter(self._suits_loading(usable), usable)]
         self._keep(lambda s: any(_same_ratio(s, each) for each in suited), self._ratio_reason())
@@ -182,7 +181,7 @@ class Chooser:
             <= (SAME_DEGREES if has_temperature(each.conditions) else SAME_TEMPERATURE)
             for each in self.sets
         )
-        if not is_tested and (pairs := self._pairs(temperature)):
+        if not is_tested and (pairs := _pairs(self.sets, temperature)):
             closest = min(pairs, key=lambda pair: sum(_gap(each, temperature) for each in pair))
             return self._between(closest, temperature)
         self._nearest(temperature)
@@ -195,7 +194,6 @@ class Chooser:
             lambda each: _gap(each, temperature) <= least + SAME_DEGREES,
             f"tested {where} {temperature:.4g} °C",
         )
-        self._keep(_has_one_temperature, "of one temperature")
         self._keep(self._suits_loading(self.sets), self._ratio_reason())
 
     def _far_from(self, temperature: float) -> None:
@@ -211,18 +209,6 @@ class Chooser:
                 f"within {SAME_TEMPERATURE:g} °C of {temperature:.4g} °C", "--temperature"
             )
         self._nearest(temperature)
-
-    def _pairs(self, temperature: float) -> list[tuple[PropertySet, PropertySet]]:
-        """Each colder set with each hotter one that differs in nothing else."""
-        distinct = {each.conditions: each for each in self.sets}.values()
-        return [
-            (cold, hot)
-            for cold in distinct
-            for hot in distinct
-            if temperatures(cold.conditions)[1] < temperature < temperatures(hot.conditions)[0]
-            and _same_ratio(cold, hot)
-            and set(differences(cold, hot)) <= {"temperature"}
-        ]
 
     def _between(self, pair: tuple[PropertySet, PropertySet], temperature: float) -> Pick:
         cold, hot = temperatures(pair[0].conditions)[1], temperatures(pair[1].conditions)[0]
@@ -249,7 +235,7 @@ class Chooser:
             if self.kind != "strain-life" or cycle.was_tested(one):
                 return cycle.distance(one)
             # Local strain's rules start from a curve for zero mean.
-            return 2 + (0 if one.mean_stress_rule else outside(0, tilts(one, cycle.size[0])))
+            return 2 + outside(0, tilts(one, cycle.size[0]))
 
         least = min(map(distance, sets))
         return lambda each: distance(each) <= least + SAME_TILT
@@ -286,6 +272,25 @@ class Chooser:
             f"No {self.kind} set{among} was tested {where}, and a life is not extrapolated: there "
             f"is {described(self.every)}. Give {option} as one of these has it."
         )
+
+
+def _reaching(sets: Sets, temperature: float) -> Sets:
+    """Those near a temperature, or else those that can be interpolated to it."""
+    near = [each for each in sets if _gap(each, temperature) <= SAME_TEMPERATURE]
+    return near or [each for pair in _pairs(sets, temperature) for each in pair]
+
+
+def _pairs(sets: Sets, temperature: float) -> list[tuple[PropertySet, PropertySet]]:
+    """Each colder set with each hotter one that differs in nothing else."""
+    distinct = {each.conditions: each for each in sets}.values()
+    return [
+        (cold, hot)
+        for cold in distinct
+        for hot in distinct
+        if temperatures(cold.conditions)[1] < temperature < temperatures(hot.conditions)[0]
+        and _same_ratio(cold, hot)
+        and set(differences(cold, hot)) <= {"temperature"}
+    ]
 
 
 def _gap(one: PropertySet, temperature: float) -> float:

@@ -225,7 +225,7 @@ class Constants:
         if used.material != self.materials[0].key:
             message = f"{used.id} is another material's set. Make sure that it applies."
             yield Notice("borrowed", message)
-        yield from about_conditions(used, self.selection)
+        yield from about_conditions(used, self.selection.demand.service)
 
 
 def _weighted(name: str, holders: Weighted) -> float:

@@ -190,7 +190,7 @@ def _damage(
     at_largest, demands = as_stress(loading, largest), {}
     for sign in (sign for sign in (1, -1) if (sign * factors > 0).any()):
         cycle = TypicalCycle(at_largest, sign * float((sign * factors).max()) / largest)
-        demands[sign] = Demand(life.service.parsed, cycle)
+        demands[sign] = Demand(life.service.parsed, cycle, is_local=True)
 
     def by(demand: Demand, scales: Floats) -> tuple[NodeDamage, Constants]:
         constants = Constants(material, demand=demand)

@@ -245,7 +245,7 @@ def work_out(
         constants = Constants(material, demand=demand)
         found = look_up(kind.work)(constants, loading, settings)
         told = {
-            "warnings": (*found.warnings, *about_service(constants, found.warnings)),
+            "warnings": (*about_service(constants, found), *found.warnings),
             "assumptions": (*constants.assumptions.values(), *assumptions(constants)),
             "choices": constants.selection.choices(constants.sets),
         }

@@ -38,6 +38,8 @@ class Demand:
     is_replay: bool = False
     # Before the loading is read, any of the sets that its stress ratio could choose will do.
     is_rough: bool = False
+    # Whether the stresses are those at a notch, as a node's are.
+    is_local: bool = False
     # At one side of a gap: the life's own temperature, for the curves that have no gap there.
     steady: Mapping[str, float | None] = field(default_factory=dict)
 
@@ -85,7 +87,9 @@ class Selection:
 
     def choices(self, used: Iterable[str]) -> tuple[Choice, ...]:
         reasons = {id: pick.reason for pick in self.taken.values() for id in pick.sets}
-        return tuple(Choice(self.by_id[id].kind, id, reasons[id] or "the only one") for id in used)
+        return tuple(
+            Choice(self.by_id[id].kind, id, reasons[id] or "the only candidate") for id in used
+        )
 
     def temperature_for(self, kind: str) -> float | None:
         """With none asked for, plain properties go with the curve, whatever its temperature."""
@@ -129,10 +133,9 @@ class Selection:
             for each in self.materials
         )
         own: list[PropertySet] = next(filter(None, offered), [])
-        if demand.is_replay:
-            return self._chooser(named or own).by_status() if named or own else Pick()
-        # A staircase never hides a curve, unless it is looked at by itself.
-        named_curves = [each for each in named if not (demand.cycle and is_limit(each))]
+        # A staircase never hides a curve, unless it is looked at by itself, or did so when stored.
+        gives_way = demand.cycle and not demand.is_replay
+        named_curves = [each for each in named if not (gives_way and is_limit(each))]
         curves = [each for each in own if not is_limit(each)]
         if not (sets := named_curves or curves or named or own):
             return Pick()
