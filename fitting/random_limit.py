@@ -27,7 +27,8 @@ class LifeDistribution:
     def __init__(self, values: Values, amplitudes: Floats, counts: Floats) -> None:
         beta0, beta1, self.sigma, mu, spread = (values[name] for name in RANDOM_LIMIT)
         # A part whose limit is above every amplitude never fails.
-        top = np.clip((np.log(max(amplitudes.max(), 1e-300)) - mu) / spread, -REACH, REACH)
+        largest = max(amplitudes.max(), 1e-300)
+        top = np.clip((np.log(largest) - mu) / spread, -REACH, REACH)
         scores = top - (top + REACH) * EDGES
         self.weights = np.diff(special.ndtr(scores))
         limits = np.exp(mu + spread * (scores[1:] + scores[:-1]) / 2)
@@ -35,9 +36,11 @@ class LifeDistribution:
         amplitudes, counts, damage = amplitudes[above], counts[above], np.zeros(len(limits))
         for start in range(0, len(amplitudes), 512):
             part = slice(start, start + 512)
-            damage += np.maximum(amplitudes[part] - limits[:, None], 0) ** -beta1 @ counts[part]
+            # As shares of the largest, since a high power of a force in newtons would overflow.
+            excess = np.maximum(amplitudes[part] - limits[:, None], 0) / largest
+            damage += excess**-beta1 @ counts[part]
         with np.errstate(divide="ignore"):
-            self.centres = beta0 - np.log(damage)
+            self.centres = beta0 + beta1 * np.log(largest) - np.log(damage)
 
     def score(self, log_life: float) -> float:
         """The standard normal score of the share that has failed by this ln life."""

@@ -1,30 +1,46 @@
 """The likeliest random fatigue limit model."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from fitting.arrays import Floats, distinct_levels
-from fitting.diagnostics import diagnose
-from fitting.line import fit_line
+from fitting.climbing import Point, climb
+from fitting.diagnostics import Diagnostics, diagnose
 from fitting.messages import FitError, Notice
 from fitting.parameters import Covariance, Parameter
 from fitting.random_limit import LifeDistribution, design_log_life
-from fitting.regression import LOG_ROOT_2PI
+from fitting.regression import LOG_ROOT_2PI, MOST_STEPS
 from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_forms import RANDOM_LIMIT
-from fitting.uncertainty import Uncertainty, Values, derivatives, jacobian_of
+from fitting.uncertainty import Uncertainty, Values, jacobian_of
 
 FEWEST_FAILURES, FEWEST_LEVELS = 8, 3
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(40)
 # Standard deviations that the integrals reach on either side.
 REACH = 7.5
-# First guesses of the limit, as shares of the lowest amplitude that broke a specimen.
-STARTS = (0.6, 0.8, 0.93)
+SIDES = np.array([-REACH, REACH])
+# First guesses: the limit, as a share of the lowest amplitude that broke a specimen; σ, as a share
+# of the failures' scatter; and σγ. The second is tried only if the first finds no inner maximum.
+STARTS = ((0.93, 0.5, 0.1), (0.8, 0.7, 0.12))
 SMALLEST_SIGMA, SMALLEST_SPREAD = 0.01, 5e-4
+# So that a step in each coordinate of θ matters about as much.
+SCALE = np.array([1, 2, 0.5, 0.1, 0.5])
 LN10 = np.log(10)
+
+
+class _Nodes(NamedTuple):
+    """Each specimen's integral over its limit: a row of nodes, and the scores `u` of its `ends`."""
+
+    ends: Floats
+    u: Floats
+    log_mass: Floats
+    log_excess: Floats
+    z: Floats
 
 
 @dataclass(frozen=True)
@@ -39,67 +55,95 @@ class _Likelihood:
         values = (beta0, theta[1], np.exp(theta[2]), theta[3], np.exp(theta[4]))
         return dict(zip(RANDOM_LIMIT, map(float, values), strict=True))
 
-    def __call__(self, theta: Floats) -> tuple[float, Floats]:
-        """Minus the log-likelihood, and its gradient.
-
-        Each specimen's integral over ln γ is taken where both of its factors are alive, so that
-        either may be narrow.
-        """
-        level, beta1, log_sigma, mu, log_spread = theta
-        sigma, spread = np.exp(log_sigma), np.exp(log_spread)
-        amplitude, log_life = self.tests.amplitude[:, None], LN10 * self.tests.log_cycles[:, None]
-        excess = self.centre * np.exp(
-            np.minimum((log_life - level + sigma * np.array([-REACH, REACH])) / beta1, 40)
-        )
-        scores = (np.log(np.maximum(amplitude - excess, 1e-12 * amplitude)) - mu) / spread
-        low, high = np.maximum(scores[:, 0], -REACH), np.minimum(scores[:, 1], REACH)
-        ends = np.sort(np.column_stack([low, high]))
-        ends = np.clip(ends, -40, np.minimum((np.log(amplitude) - mu) / spread, 40))
-        half = np.maximum(np.diff(ends) / 2, 1e-9)
+    def nodes(self, theta: Floats, amplitude: Floats, log_life: Floats) -> _Nodes:
+        """Each integral is taken where both of its factors are alive, so either may be narrow."""
+        level, beta1, log_sigma, mu, log_spread = theta.tolist()
+        sigma, spread = math.exp(log_sigma), math.exp(log_spread)
+        amplitude, log_life = amplitude[:, None], log_life[:, None] - level
+        tiny = 1e-12 * amplitude
+        excess = self.centre * np.exp(np.minimum((log_life + sigma * SIDES) / beta1, 40))
+        ends = (np.log(np.maximum(amplitude - excess, tiny)) - mu) / spread
+        ends[:, 0], ends[:, 1] = np.maximum(ends[:, 0], -REACH), np.minimum(ends[:, 1], REACH)
+        ends.sort()
+        highest = np.minimum((np.log(amplitude) - mu) / spread, 40)
+        ends = np.minimum(np.maximum(ends, -40), highest)
+        half = np.maximum((ends[:, 1:] - ends[:, :1]) / 2, 1e-9)
         u = ends[:, :1] + half * (NODES + 1)
-        above_limit = np.maximum(amplitude - np.exp(mu + spread * u), 1e-12 * amplitude)
-        log_excess = np.log(above_limit / self.centre)
-        z = (log_life - level - beta1 * log_excess) / sigma
-        log_mass = np.log(half * WEIGHTS) - 0.5 * u**2 - LOG_ROOT_2PI
+        log_excess = np.log(np.maximum(amplitude - np.exp(mu + spread * u), tiny) / self.centre)
+        log_mass = (np.log(half) - LOG_ROOT_2PI) + np.log(WEIGHTS) - 0.5 * u * u
+        return _Nodes(ends, u, log_mass, log_excess, (log_life - beta1 * log_excess) / sigma)
 
-        failed, log_density = self.tests.failed, -0.5 * z**2 - LOG_ROOT_2PI
-        log_term, pull = log_density - np.log(sigma), z.copy()
-        log_term[~failed] = special.log_ndtr(-z[~failed])
-        pull[~failed] = np.exp(np.minimum(log_density[~failed] - log_term[~failed], 30))
-        # A run-out also survives with any limit above the interval.
-        top = ends[:, 1]
-        log_tail = np.where(failed, -np.inf, special.log_ndtr(-top))
+    def __call__(self, theta: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, its gradient, and the information matrix.
+
+        The derivatives are means over each specimen's unknown limit, given its life.
+        """
+        tests, sigma, spread = self.tests, math.exp(theta[2]), math.exp(theta[4])
+        ends, u, log_mass, log_excess, z = self.nodes(
+            theta, tests.amplitude, LN10 * tests.log_cycles
+        )
+        failed, ran_out = tests.failed, np.flatnonzero(~tests.failed)
+        log_term = -0.5 * z * z - (LOG_ROOT_2PI + theta[2])
+        # The first and second derivatives of minus that term, by z.
+        pull, stiffness = z.copy(), np.ones_like(z)
+        log_tail, top = np.full(len(z), -np.inf), ends[:, 1]
+        if len(ran_out):
+            survival = special.log_ndtr(-z[ran_out])
+            hazard = np.exp(np.minimum(log_term[ran_out] + theta[2] - survival, 30))
+            log_term[ran_out], pull[ran_out] = survival, hazard
+            stiffness[ran_out] = hazard * (hazard - z[ran_out])
+            # A run-out also survives with any limit above its nodes.
+            log_tail[ran_out] = special.log_ndtr(-top[ran_out])
         logs = log_mass + log_term
         largest = np.maximum(logs.max(axis=1), log_tail)
         shares = np.exp(logs - largest[:, None])
         totals = shares.sum(axis=1) + np.exp(log_tail - largest)
         shares /= totals[:, None]
         log_each = largest + np.log(totals)
-        edge = np.where(failed, 0, np.exp(np.minimum(-0.5 * top**2 - LOG_ROOT_2PI - log_each, 30)))
-        pulled = shares * pull
-        gradient = [
-            pulled.sum() / sigma,
-            np.sum(pulled * log_excess) / sigma,
-            np.sum(pulled * z) - failed.sum(),
-            (np.sum(shares * u) + edge.sum()) / spread,
-            np.sum(shares * (u**2 - 1)) + edge @ top,
+        edge = ~failed * np.exp(np.minimum(-0.5 * top * top - LOG_ROOT_2PI - log_each, 30))
+
+        # By level and β1 in units of σ, and by μγ in units of σγ, until the end.
+        moves = np.array([np.ones_like(z), log_excess, z])
+        slopes = np.array([*(pull * moves), u, u * u - 1])
+        slopes[2] -= failed[:, None]
+        weighted = slopes * shares
+        each = weighted.sum(axis=2)
+        by_level, by_beta1, by_sigma, by_mu, by_spread = each.sum(axis=1).tolist()
+        each[3] += edge
+        each[4] += edge * top
+        information = each @ each.T - weighted.reshape(5, -1) @ slopes.reshape(5, -1).T
+        moves = moves.reshape(3, -1)
+        information[:3, :3] += moves * (shares * stiffness).ravel() @ moves.T
+        mass, bent = shares.sum(), edge * (top * top - 1)
+        both = 2 * by_mu - bent.sum()
+        information += [
+            [0, 0, by_level, 0, 0],
+            [0, 0, by_beta1, 0, 0],
+            [by_level, by_beta1, by_sigma + len(z) - len(ran_out), 0, 0],
+            [0, 0, 0, mass - edge @ top, both],
+            [0, 0, 0, both, 2 * (by_spread + mass) - bent @ top],
         ]
-        return -float(log_each.sum()), -np.array(gradient)
+        units = np.array([sigma, sigma, 1, spread, 1])
+        return float(log_each.sum()), each.sum(axis=1) / units, information / units / units[:, None]
+
+    def scores(self, theta: Floats, amplitude: Floats, log_life: Floats) -> tuple[Floats, Floats]:
+        """The normal score of the share that has failed by each ln life, and that share's slope."""
+        ends, _, log_mass, _, z = self.nodes(theta, amplitude, log_life)
+        share = special.ndtr(ends[:, 0]) + np.sum(np.exp(log_mass) * special.ndtr(z), axis=1)
+        density = np.exp(log_mass - 0.5 * z * z - LOG_ROOT_2PI - theta[2]).sum(axis=1)
+        return special.ndtri(np.clip(share, 1e-300, 1 - 1e-16)), density
 
 
 def fit_random_limit(tests: SNTests) -> SNFit:
-    from scipy.optimize import minimize
-
     amplitude, failed = tests.amplitude, tests.failed
-    levels = len(distinct_levels(amplitude[failed]))
-    if failed.sum() < FEWEST_FAILURES or levels < FEWEST_LEVELS:
+    if failed.sum() < FEWEST_FAILURES or len(distinct_levels(amplitude[failed])) < FEWEST_LEVELS:
         raise FitError(
             f"A random limit needs {FEWEST_FAILURES} failures, at {FEWEST_LEVELS} levels or more. "
             "Test more, or fit a line."
         )
     lowest = amplitude[failed].min()
     likelihood = _Likelihood(tests, float(np.mean(amplitude[failed]) - 0.8 * lowest))
-    bounds = np.array(
+    low, high = np.array(
         [
             (-50, 80),
             (-60, -0.05),
@@ -107,37 +151,36 @@ def fit_random_limit(tests: SNTests) -> SNFit:
             np.log([0.02 * lowest, amplitude.max()]),
             np.log([SMALLEST_SPREAD, 1.5]),
         ]
+    ).T
+    best = None
+    for start in STARTS:
+        peak = climb(likelihood, _start(likelihood, *start), low, high, SCALE)
+        best = peak if best is None or peak.value > best.value else best
+        if _is_inner_maximum(best, low, high):
+            return _result(likelihood, best.theta, np.linalg.inv(best.information), best.value)
+    assert best
+    return _result(likelihood, best.theta, None, best.value)
+
+
+def _is_inner_maximum(point: Point, low: Floats, high: Floats) -> bool:
+    return bool(
+        np.minimum(point.theta - low, high - point.theta).min() > 0.02
+        and np.linalg.eigvalsh(point.information * np.outer(SCALE, SCALE))[0] > 1e-3
+        and np.abs(point.gradient * SCALE).max() < 1e-2
     )
-    # So that a step in each coordinate matters about as much.
-    scale = np.array([1, 2, 0.5, 0.1, 0.5])
-
-    def scaled(point: Floats) -> tuple[float, Floats]:
-        value, gradient = likelihood(point * scale)
-        return value, gradient * scale
-
-    starts = (np.clip(_start(likelihood, share * lowest), *bounds.T) / scale for share in STARTS)
-    options = {"ftol": 1e-13, "gtol": 1e-6, "maxiter": 400, "maxcor": 20}
-    solve = partial(minimize, scaled, jac=True, method="L-BFGS-B", bounds=bounds / scale[:, None])
-    best = min((solve(start, options=options) for start in starts), key=lambda each: each.fun)
-    theta = best.x * scale
-    hessian = derivatives(lambda point: likelihood(point)[1], theta)
-    hessian = (hessian + hessian.T) / 2
-    is_free = (theta - bounds[:, 0] > 0.02) & (bounds[:, 1] - theta > 0.02)
-    is_sound = (
-        is_free.all()
-        and np.linalg.eigvalsh(hessian * np.outer(scale, scale))[0] > 1e-3
-        and np.abs(best.jac).max() < 1e-2
-    )
-    covariance = np.linalg.inv(hessian).astype(float) if is_sound else None
-    return _result(likelihood, theta, covariance, -best.fun)
 
 
-def _start(likelihood: _Likelihood, limit: float) -> Floats:
+def _start(
+    likelihood: _Likelihood, limit_share: float, sigma_share: float, spread: float
+) -> Floats:
+    """The least-squares line through the failures, for one limit."""
     tests = likelihood.tests
+    limit = limit_share * tests.amplitude[tests.failed].min()
     x = np.log((tests.amplitude[tests.failed] - limit) / likelihood.centre)
-    line = fit_line(x, LN10 * tests.log_cycles[tests.failed], np.ones(len(x), dtype=bool))
-    sigma = 0.7 * line.fit.scatter.value + SMALLEST_SIGMA
-    return np.array([line.intercept, line.slope, np.log(sigma), np.log(limit), np.log(0.04)])
+    y, offsets = LN10 * tests.log_cycles[tests.failed], x - x.mean()
+    slope = offsets @ y / (offsets @ offsets)
+    sigma = sigma_share * np.std(y - slope * x, ddof=2) + SMALLEST_SIGMA
+    return np.array([np.mean(y - slope * x), slope, *np.log([sigma, limit, spread])])
 
 
 def _result(
@@ -163,11 +206,6 @@ def _result(
         names=names, covariance=matrix, scatter=values["rfl_sigma"] / LN10, freedom=freedom
     )
 
-    # The scatter grows towards the limit by design, so specimens are judged by their normal scores.
-    specimens = zip(tests.amplitude, tests.log_cycles, strict=True)
-    scores = np.array([_lives_at(level, values).score(LN10 * life) for level, life in specimens])
-    residuals = tests.log_cycles - _log_median(values, tests.amplitude)
-    x = np.log(tests.amplitude / tests.amplitude.mean())
     message = (
         "The data do not determine a random fatigue limit: the likelihood has no inner maximum. "
         "Test more specimens near the limit, or fit another form."
@@ -180,11 +218,30 @@ def _result(
         warnings=(Notice("undetermined", message),) if covariance is None else (),
         log_likelihood=float(log_likelihood),
         free=5,
-        diagnostics=diagnose(residuals, np.vander(x, 3), x, tests.failed, scores),
+        diagnostics=_diagnose(likelihood, theta),
         uncertainty=uncertainty,
         log_median=_log_median,
         log_design=partial(_log_design, values, uncertainty),
     )
+
+
+def _diagnose(likelihood: _Likelihood, theta: Floats) -> Diagnostics:
+    """The scatter grows towards the limit by design, so specimens are judged by normal scores."""
+    tests, limit = likelihood.tests, np.exp(theta[3])
+    is_finite = tests.amplitude > limit
+    levels, level_of = np.unique(tests.amplitude[is_finite], return_inverse=True)
+    # Newton's method for all the medians at once, from the lives at the median limit.
+    medians = theta[0] + theta[1] * np.log((levels - limit) / likelihood.centre)
+    for _ in range(MOST_STEPS):
+        scores, density = likelihood.scores(theta, levels, medians)
+        if np.abs(scores).max(initial=0) < 1e-7:
+            break
+        medians -= np.clip(scores / np.sqrt(2 * np.pi) / np.maximum(density, 1e-12), -1, 1)
+    residuals = np.full(len(is_finite), -np.inf)
+    residuals[is_finite] = tests.log_cycles[is_finite] - medians[level_of] / LN10
+    scores = likelihood.scores(theta, tests.amplitude, LN10 * tests.log_cycles)[0]
+    x = np.log(tests.amplitude / tests.amplitude.mean())
+    return diagnose(residuals, np.vander(x, 3), x, tests.failed, scores)
 
 
 def _lives_at(level: float, values: Values) -> LifeDistribution:

@@ -13,6 +13,10 @@ MOST_STEPS = 100
 LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 # Below this, scatter is rounding error: the points lie on the line.
 NO_SCATTER = 1e-9
+NO_MAXIMUM = (
+    "The likelihood has no maximum: the failures lie exactly on the curve, so their scatter is "
+    "unknown. Test more specimens."
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,28 @@ def regress(design: Floats, y: Floats, failed: Flags) -> Regression:
         float(log_likelihood),
         freedom,
     )
+
+
+def likeliest_design(designs: Floats, y: Floats, failed: Flags) -> int:
+    """Which of a stack of designs fits y best. The failures alone must determine each."""
+    known = designs[:, failed]
+    start = np.linalg.solve(known.mT @ known, (y[failed] @ known)[..., None])[..., 0]
+    spread = np.std(y[failed] - np.matvec(known, start), axis=1)
+    if failed.all():
+        return int(spread.argmin())
+    theta = np.column_stack([start, np.ones(len(start))]) / np.maximum(spread, 0.05)[:, None]
+    designs = np.dstack([-designs, np.broadcast_to(y, designs.shape[:2])])
+    for _ in range(MOST_STEPS):
+        values, gradient, information = _likelihood(theta, designs, failed)
+        steps = np.linalg.solve(information, gradient[..., None])[..., 0]
+        gains = np.vecdot(gradient, steps) / 2
+        if gains.max() < 1e-7:
+            return int(np.argmax(values + gains))
+        if theta[:, -1].max() > 1e6:
+            break
+        # No step may take more than three quarters of 1/scatter, which must stay positive.
+        theta += steps / np.maximum(-steps[:, -1:] / theta[:, -1:] / 0.75, 1)
+    raise FitError(NO_MAXIMUM)
 
 
 def scatter_of(value: float, freedom: float) -> Parameter:
@@ -109,27 +135,28 @@ def _maximise(
         if theta[-1] > largest:
             break
         if gradient @ step < 1e-14:
-            return theta, value, information
+            return theta, float(value), information
         while (
             theta[-1] + step[-1] <= 0
             or (trial := _likelihood(theta + step, design, failed))[0] < value - 1e-9
         ):
             step /= 2
         theta, (value, gradient, information) = theta + step, trial
-    raise FitError(
-        "The likelihood has no maximum: the failures lie exactly on the curve, so their scatter is "
-        "unknown. Test more specimens."
-    )
+    raise FitError(NO_MAXIMUM)
 
 
-def _likelihood(theta: Floats, design: Floats, failed: Flags) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, its gradient, and the information matrix."""
-    z, count = design @ theta, failed.sum()
-    log_density, log_survival = -0.5 * z**2 - LOG_ROOT_2PI, special.log_ndtr(-z)
-    hazard = np.exp(np.minimum(log_density - log_survival, 30))
-    value = np.where(failed, log_density, log_survival).sum() + count * np.log(theta[-1])
-    gradient = -design.T @ np.where(failed, z, hazard)
-    information = design.T * np.where(failed, 1, np.clip(hazard * (hazard - z), 0, 1)) @ design
-    gradient[-1] += count / theta[-1]
-    information[-1, -1] += count / theta[-1] ** 2
-    return float(value), gradient, information
+def _likelihood(theta: Floats, design: Floats, failed: Flags) -> tuple[Floats, Floats, Floats]:
+    """The log-likelihood, its gradient, and the information matrix: of one design, or a stack."""
+    z, count, last = np.matvec(design, theta), np.count_nonzero(failed), theta[..., -1]
+    terms, stiffness = -0.5 * z * z - LOG_ROOT_2PI, np.ones(z.shape)
+    ran_out = (..., ~failed)
+    beyond = z[ran_out]
+    log_survival = special.log_ndtr(-beyond)
+    hazard = np.exp(np.minimum(terms[ran_out] - log_survival, 30))
+    terms[ran_out], z[ran_out] = log_survival, hazard
+    stiffness[ran_out] = np.minimum(np.maximum(hazard * (hazard - beyond), 0), 1)
+    gradient = -np.vecmat(z, design)
+    information = design.mT * stiffness[..., None, :] @ design
+    gradient[..., -1] += count / last
+    information[..., -1, -1] += count / last**2
+    return terms.sum(axis=-1) + count * np.log(last), gradient, information

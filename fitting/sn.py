@@ -1,6 +1,6 @@
 """S-N fits of every form, and which to use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 
 from fitting.arrays import failures, positive_columns, require_failures
 from fitting.messages import FitError, Notice
-from fitting.parameters import Recommendation
 from fitting.random_limit_fit import fit_random_limit
+from fitting.sn_choice import flattening_notices, recommend_sn
 from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_forms import SN_FORMS
 from fitting.sn_knee import fit_knee
 from fitting.sn_lines import fit_straight
 from fitting.woehler import fit_woehler
 
+__all__ = ["SN_FITS", "fit_forms", "fit_sn", "recommend_sn"]
+
 FEWEST_FAILURES = 3
-# The lead in log-likelihood, less one for each constant, that a form needs to displace Basquin's.
-CLEAR_LEAD = 2.0
 
 SN_FITS: dict[str, Callable[[SNTests], SNFit]] = {
     **{name: partial(fit_straight, name) for name in SN_FORMS},
@@ -69,6 +69,11 @@ def fit_forms(
             if method == "basquin":
                 raise
             untried[method] = str(error)
+    chosen = recommend_sn(fits).method
+    if chosen in SN_FORMS:
+        line = fits[chosen]
+        warnings = (*flattening_notices(line, fits, tests), *line.warnings)
+        fits[chosen] = replace(line, warnings=warnings)
     return fits, untried
 
 
@@ -96,20 +101,3 @@ def _fit(method: str, tests: SNTests) -> SNFit:
         )
         warnings.append(Notice("runouts", message))
     return replace(fit, warnings=tuple(warnings))
-
-
-def recommend_sn(fits: Mapping[str, SNFit]) -> Recommendation:
-    """Choose a form: Basquin's, unless another is clearly likelier for its constants (AIC)."""
-    valid = {method: fit.log_likelihood - fit.free for method, fit in fits.items() if fit.valid}
-    if not valid:
-        return Recommendation(None, next(iter(fits.values())).warnings[0].message)
-    best = max(valid, key=valid.__getitem__)
-    if "basquin" not in valid:
-        return Recommendation(best, "It is the likeliest form that the data determine.")
-    lead = valid[best] - valid["basquin"]
-    if lead > CLEAR_LEAD:
-        reason = (
-            f"It is the likeliest form, and clearly beats Basquin's (AIC {2 * lead:.1f} lower)."
-        )
-        return Recommendation(best, reason)
-    return Recommendation("basquin", "It is the usual form, and no other fits clearly better.")

@@ -8,7 +8,7 @@ from fitting.arrays import Floats, distinct_levels
 from fitting.diagnostics import diagnose
 from fitting.messages import FitError, Notice
 from fitting.parameters import Covariance, Parameter
-from fitting.regression import Regression, regress
+from fitting.regression import Regression, likeliest_design, regress
 from fitting.sn_fits import SNFit, SNTests
 from fitting.uncertainty import Uncertainty, Values, jacobian_of
 
@@ -27,12 +27,13 @@ def fit_knee(tests: SNTests) -> SNFit:
             "more, or fit a line."
         )
 
-    def design(knee: float) -> Floats:
-        return np.column_stack([np.ones_like(x), np.maximum(x - knee, 0), np.minimum(x - knee, 0)])
+    def design(knee: Floats) -> Floats:
+        above = x - knee
+        return np.stack([np.ones_like(above), np.maximum(above, 0), np.minimum(above, 0)], axis=-1)
 
     grid = np.linspace(levels[1], levels[-2], GRID)
     for _ in range(REFINEMENTS):
-        best = int(np.argmax([regress(design(knee), y, failed).log_likelihood for knee in grid]))
+        best = likeliest_design(design(grid[:, None]), y, failed)
         knee = grid[best]
         grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 11)
     fit = regress(design(knee), y, failed)
