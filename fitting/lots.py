@@ -176,6 +176,13 @@ def _uncertainty(lines: ParallelLines, coefficients: Floats) -> LotsUncertainty:
     names, jacobian = jacobian_of(_constants, coefficients)
     shares = np.outer([-centre, 1], [-centre, 1]) / lines.spread
     shares[0, 0] += np.mean(1 / lines.weight) / count
+    gaps, offsets = lines.intercepts - lines.intercepts.mean(), lines.x - centre
+    freedom, own_share = count - 1, np.mean(1 / lines.weight)
+    slope_share = offsets @ offsets / freedom / lines.spread
+    if count > 3 and slope_share > own_share / 2:
+        # Lots at different levels would pass the slope's one error off as that of many lots.
+        gaps -= offsets * (offsets @ gaps) / (offsets @ offsets)
+        freedom, slope_share = count - 2, 0.0
     return LotsUncertainty(
         names=names,
         covariance=lines.fit.variance * jacobian @ shares @ jacobian.T,
@@ -183,8 +190,9 @@ def _uncertainty(lines: ParallelLines, coefficients: Floats) -> LotsUncertainty:
         freedom=lines.fit.freedom,
         shift=jacobian @ ([lines.intercepts.mean(), lines.slope] - coefficients),
         lots=count,
-        lots_variance=float(np.var(lines.intercepts, ddof=1)),
-        within_share=float(np.mean(1 / lines.weight) + np.var(lines.x, ddof=1) / lines.spread),
+        lots_variance=float(gaps @ gaps / freedom),
+        lots_freedom=freedom,
+        within_share=float(own_share + slope_share),
     )
 
 

@@ -3,18 +3,26 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import optimize
 
-from fitting.arrays import Flags, Floats, failures, positive_columns, require_failures
+from fitting.arrays import Floats, failures, positive_columns, require_failures
 from fitting.diagnostics import LEVEL, NEGLIGIBLE, diagnose
 from fitting.group_lines import f_test, fit_grouped
-from fitting.line import Line
 from fitting.messages import FitError, Notice
-from fitting.parameters import CONFIDENCE, Covariance, Parameter, Recommendation
+from fitting.parameters import Covariance, Parameter, Recommendation
+from fitting.ratio_forms import (
+    RatioTests,
+    equivalent_stress,
+    exponent_name,
+    exponent_of,
+    log_median,
+    reversed_amplitude,
+    reversed_line,
+    walker,
+)
 from fitting.regression import NO_SCATTER, Regression, regress
 from fitting.sn_fits import LackOfFit, SNFit, SNTests
 from fitting.uncertainty import Uncertainty, Values
@@ -24,16 +32,13 @@ RATIO_EQUATIONS = {
     "equivalent-stress": "log10 cycles = A1 + A2·log10(maximum·(1 − R)^A3 − A4)",
 }
 FEWEST_FAILURES = {"walker": 4, "equivalent-stress": 6}
-EQUIVALENT = ("eq_A1", "eq_A2", "eq_A3", "eq_A4")
-# Twice the gain in log-likelihood that keeps A4: the 5 % point for a constant at its bound.
-KEEPS_LIMIT = 2.71
 # The lead in log-likelihood, less one for each constant, that displaces Walker's form.
 CLEAR_LEAD = 2.0
 # Of the mean amplitude. Tests nearer than this to one line in a Haigh diagram are one series.
 ON_ONE_LINE = 0.015
-# Widths of γ's interval. All metals lie within 0 to 1, and most within 0.4 of each other.
-LOOSE, UNDETERMINED = 0.4, 1.0
-LN10 = np.log(10)
+# Widths of γ's interval. That of a metal lies within 0 to 1.
+LOOSE, UNDETERMINED = 0.5, 1.0
+MOST_SHIFT = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,11 +53,22 @@ class RatioFit(SNFit):
 
     def reversed_amplitude(self, amplitude: ArrayLike, mean: ArrayLike) -> Floats:
         """The fully reversed amplitude of the same life. It is zero for a cycle with no tension."""
-        return _reversed(_exponent(self.values), np.asarray(amplitude), np.asarray(mean))
+        exponent = self.values[exponent_name(self.values)]
+        return reversed_amplitude(exponent, np.asarray(amplitude), np.asarray(mean))
 
-    def at_mean(self, mean: float) -> SNFit:
-        """The curve of life against the amplitude about this mean."""
-        return self._along(mean, 0.0)
+    def reversed_strength(self, cycles: float) -> float:
+        """The fully reversed amplitude whose median life this is."""
+        values = self.values
+        if self.method == "walker":
+            return values["sn_A"] * cycles ** values["sn_B"]
+        excess = 10 ** ((np.log10(cycles) - values["eq_A1"]) / values["eq_A2"])
+        return (values["eq_A4"] + excess) / 2 ** values["eq_A3"]
+
+    def at_mean(self, mean: float, per_amplitude: float = 0.0) -> SNFit:
+        """The curve of life against the amplitude, about `mean` + `per_amplitude`·amplitude."""
+        along = partial(log_median, mean=mean, mean_per_amplitude=per_amplitude)
+        log_design = partial(_log_design, along, self.uncertainty, self.values)
+        return replace(self, log_median=along, log_design=log_design)
 
     def at_ratio(self, ratio: float) -> SNFit:
         """The curve of life against the amplitude at this stress ratio."""
@@ -61,34 +77,7 @@ class RatioFit(SNFit):
                 f"A cycle at R = {ratio:g} has no tension or no amplitude, so this fit gives it "
                 "no life. Fit tests at that ratio by themselves."
             )
-        return self._along(0.0, (1 + ratio) / (1 - ratio))
-
-    def _along(self, mean: float, mean_per_amplitude: float) -> SNFit:
-        log_median = partial(_log_median, mean=mean, mean_per_amplitude=mean_per_amplitude)
-        log_design = partial(_log_design, log_median, self.uncertainty, self.values)
-        return replace(self, log_median=log_median, log_design=log_design)
-
-
-class _Tests(NamedTuple):
-    amplitude: Floats
-    mean: Floats
-    y: Floats
-    failed: Flags
-
-    @property
-    def log_peak(self) -> Floats:
-        """log10 of the maximum over the amplitude, which is 2/(1 − R)."""
-        return np.log10(1 + self.mean / self.amplitude)
-
-
-class _Form(NamedTuple):
-    """A fitted form. `fit` is its regression on `jacobian`, with the coefficients `names`."""
-
-    names: tuple[str, ...]
-    fit: Regression
-    jacobian: Floats
-    parameters: dict[str, Parameter]
-    constants: Callable[[Floats], Values]
+        return self.at_mean(0.0, (1 + ratio) / (1 - ratio))
 
 
 def fit_across_ratios(
@@ -112,20 +101,18 @@ def fit_across_ratios(
         raise FitError(f"Unknown method {method!r}: use {', '.join(RATIO_EQUATIONS)}.")
     tests = _checked(amplitudes, means, cycles, runout, FEWEST_FAILURES[method])
     amplitude, mean, y, failed = tests
-    form = _walker(tests) if method == "walker" else _equivalent_stress(tests)
+    plane = _plane(tests)
+    form = (walker if method == "walker" else equivalent_stress)(tests, plane)
     parameters = {**form.parameters, "scatter": form.fit.scatter}
     values = {name: each.value for name, each in parameters.items()}
-    exponent = parameters["mean_stress_gamma" if method == "walker" else "eq_A3"]
-    level = np.log10(_reversed(exponent.value, amplitude, mean))
-    residuals = y - _log_median(values, amplitude, mean=mean)
+    exponent = parameters[exponent_name(values)]
+    level = np.log10(reversed_amplitude(exponent.value, amplitude, mean))
+    residuals = y - log_median(values, amplitude, mean)
     scores = np.where(np.isfinite(residuals), residuals, 0)
     diagnostics = diagnose(residuals, form.jacobian, level, failed, scores)
     influential = {*diagnostics.influential, *_sole_witnesses(tests)}
     diagnostics = replace(diagnostics, influential=tuple(sorted(influential)))
-    slope = Parameter.estimated(
-        form.fit.coefficients[1], form.fit.covariance[1, 1], form.fit.freedom
-    )
-    faults = _faults(slope if method == "walker" else None, exponent)
+    faults = _faults(tests, plane, exponent)
     lack_of_fit = _lack_of_fit(tests, form.jacobian, residuals, level)
     ratios = ((mean - amplitude) / (mean + amplitude))[failed]
     fit = RatioFit(
@@ -139,7 +126,7 @@ def fit_across_ratios(
         free=len(form.names) + 1,
         diagnostics=diagnostics,
         uncertainty=Uncertainty.of(form.fit, form.constants),
-        log_median=_log_median,
+        log_median=log_median,
         stress_ratio_range=(float(ratios.min()), float(ratios.max())),
     )
     return replace(fit, log_design=fit.at_mean(0.0).log_design)
@@ -173,7 +160,7 @@ def _checked(
     cycles: ArrayLike,
     runout: ArrayLike | None,
     fewest: int,
-) -> _Tests:
+) -> RatioTests:
     amplitude, life = positive_columns(amplitude=amplitudes, cycles=cycles)
     failed = failures(runout, len(life))
     try:
@@ -190,17 +177,14 @@ def _checked(
             f"Specimen {compressed[0] + 1} was never in tension, so it cannot enter a fit across "
             "stress ratios. Leave it out."
         )
-    # Tests of one amplitude may differ in their maximum, and those of one maximum in amplitude.
-    require_failures(
-        amplitude * np.where(mean, 1 + np.arange(len(mean)), 1), failed, fewest, "stress"
-    )
+    require_failures(amplitude, failed, fewest, "stress")
     if _width(amplitude[failed], mean[failed]) < ON_ONE_LINE:
         raise FitError(
             "The failures do not tell the effect of the mean from that of the amplitude: they are "
             "at one stress ratio, mean or maximum, or at only two loadings. Test at two levels at "
             "each of two ratios, or fit a curve for this loading alone."
         )
-    return _Tests(amplitude, mean, np.log10(life), failed)
+    return RatioTests(amplitude, mean, np.log10(life), failed)
 
 
 def _width(amplitude: Floats, mean: Floats) -> float:
@@ -213,7 +197,7 @@ def _width(amplitude: Floats, mean: Floats) -> float:
     return float(lengths[-1] / np.sqrt(len(mean)) / amplitude.mean())
 
 
-def _sole_witnesses(tests: _Tests) -> list[int]:
+def _sole_witnesses(tests: RatioTests) -> list[int]:
     """The failures, numbered from 1, without which the rest would lie on one line."""
     places = np.flatnonzero(tests.failed)
     amplitude, mean = tests.amplitude[places], tests.mean[places]
@@ -225,157 +209,33 @@ def _sole_witnesses(tests: _Tests) -> list[int]:
     ]
 
 
-def _plane(tests: _Tests) -> tuple[Floats, Regression]:
-    """Walker's form in logarithms: log N = β0 + β1·log maximum + β2·log((1 − R)/2)."""
-    x = np.log10(tests.amplitude + tests.mean)
-    design = np.column_stack([np.ones_like(x), x, -tests.log_peak])
-    fit = regress(design, tests.y, tests.failed)
-    if fit.coefficients[1] * np.ptp(x) > -NO_SCATTER:
+def _plane(tests: RatioTests) -> Regression:
+    plane = regress(tests.plane, tests.log_cycles, tests.failed)
+    if plane.coefficients[1] * np.ptp(tests.plane[:, 1]) > -NO_SCATTER:
         raise FitError(
             "At each stress ratio life rises with the stress, or does not change, so there is no "
             "S-N curve. Check that the columns are the right ones, and that the specimens belong "
             "together."
         )
-    return design, fit
+    return plane
 
 
-def _walker(tests: _Tests) -> _Form:
-    design, fit = _plane(tests)
-    line = Line(replace(fit, coefficients=fit.coefficients[:2], covariance=fit.covariance[:2, :2]))
-    gamma = fit.coefficients[2] / fit.coefficients[1]
-    gradient = np.array([0, -gamma, 1]) / fit.coefficients[1]
-    parameters = {
-        "sn_A": line.crossing(0).times(LN10).exp(),
-        "sn_B": line.inverse_slope(),
-        "mean_stress_gamma": _profiled(
-            gamma, gradient @ fit.covariance @ gradient, fit, tests, partial(_gain, tests, 0.0)
-        ),
-    }
-    return _Form(("beta0", "beta1", "beta2"), fit, design, parameters, _walker_constants)
-
-
-def _walker_constants(point: Floats) -> Values:
-    return {
-        "sn_A": 10 ** np.clip(-point[0] / point[1], -100, 100),
-        "sn_B": 1 / point[1],
-        "mean_stress_gamma": point[2] / point[1],
-    }
-
-
-def _equivalent_stress(tests: _Tests) -> _Form:
-    """Search A3, and A4 as the depth of `_line_at`, with a censored line inside."""
-    plane = _plane(tests)[1]
-    if Line(replace(plane, covariance=plane.covariance[:2, :2])).parameters()[1].may_be_zero:
-        raise FitError(_faults(Parameter(0.0), Parameter(0.0))[0].message)
-    exponent, depth = plane.coefficients[2] / plane.coefficients[1], 0.0
-    start = max((0.3, 1.0, 2.0, 3.5), key=lambda each: _gain(tests, each, exponent))
-    best = optimize.minimize(
-        lambda point: -_gain(tests, *point),
-        [start, exponent],
-        method="Nelder-Mead",
-        bounds=[(0, DEEPEST), (exponent - 2, exponent + 2)],
-        options={"xatol": 1e-6, "fatol": 1e-3},
-    )
-    if 2 * (-best.fun - plane.log_likelihood) > KEEPS_LIMIT and plane.scatter.value > NEGLIGIBLE:
-        depth, exponent = best.x
-    line, limit, stress = _line_at(tests, depth, exponent)
-    intercept, slope = line.coefficients
-    counts = stress > limit
-    excess = np.where(counts, stress - limit, 1.0)
-    by_exponent = slope * stress / excess * (np.log10(2) - tests.log_peak)
-    # A4 is in units of itself for the regression, since a load may be a million times a stress.
-    columns = [np.ones_like(excess), np.log10(excess), by_exponent, -slope * limit / excess / LN10]
-    size = 4 if depth else 3
-    jacobian = np.column_stack(columns[:size])
-    residuals = tests.y - intercept - slope * np.log10(excess)
-    local = regress(jacobian[counts], residuals[counts], tests.failed[counts])
-    units = np.array([1, 1, 1, limit])[:size]
-    fit = replace(
-        local,
-        coefficients=np.array([intercept, slope, exponent, limit])[:size],
-        covariance=local.covariance * np.outer(units, units),
-        leaning=None if local.leaning is None else local.leaning * units,
-    )
-    parameters = {"eq_A4": Parameter(0.0)} | {
-        name: Parameter.estimated(value, variance, fit.freedom)
-        for name, value, variance in zip(
-            EQUIVALENT, fit.coefficients, np.diag(fit.covariance), strict=False
-        )
-    }
-    profile = partial(_best_gain, tests) if depth else partial(_gain, tests, 0.0)
-    parameters["eq_A3"] = _profiled(exponent, fit.covariance[2, 2], fit, tests, profile)
-    if interval := parameters["eq_A4"].interval:
-        inside = max(interval[0], 0.0), min(interval[1], float(stress[tests.failed].min()))
-        parameters["eq_A4"] = replace(parameters["eq_A4"], interval=inside)
-    parameters = {name: parameters[name] for name in EQUIVALENT}
-    return _Form(EQUIVALENT[:size], fit, jacobian, parameters, _equivalent_constants)
-
-
-DEEPEST = 9.0
-
-
-def _equivalent_constants(point: Floats) -> Values:
-    return dict(zip(EQUIVALENT, [*point, 0.0], strict=False))
-
-
-def _line_at(tests: _Tests, depth: float, exponent: float) -> tuple[Regression, float, Floats]:
-    """The line of log life on log(Seq − A4), with A4 and each Seq.
-
-    A4 is 1 − exp(−depth) of the lowest Seq that failed. Run-outs at or below it say nothing.
-    """
-    stress = 2**exponent * _reversed(exponent, tests.amplitude, tests.mean)
-    limit = float(-np.expm1(-depth) * stress[tests.failed].min())
-    counts = stress > limit
-    x = np.log10(stress[counts] - limit)
-    design = np.column_stack([np.ones_like(x), x])
-    return regress(design, tests.y[counts], tests.failed[counts]), limit, stress
-
-
-def _gain(tests: _Tests, depth: float, exponent: float) -> float:
-    return _line_at(tests, depth, exponent)[0].log_likelihood
-
-
-def _best_gain(tests: _Tests, exponent: float) -> float:
-    return -optimize.minimize_scalar(
-        lambda depth: -_gain(tests, depth, exponent), bounds=(0, DEEPEST), options={"xatol": 0.01}
-    ).fun
-
-
-def _profiled(
-    exponent: float,
-    variance: float,
-    fit: Regression,
-    tests: _Tests,
-    profile: Callable[[float], float],
-) -> Parameter:
-    """The exponent with its profile interval, which is the exact one where there are no run-outs."""
-    plain = Parameter.estimated(exponent, variance, fit.freedom)
-    if plain.stderr is None or fit.scatter.value < NEGLIGIBLE:
-        return plain
-    drop = (
-        tests.failed.sum() / 2 * np.log1p(special.fdtri(1, fit.freedom, CONFIDENCE) / fit.freedom)
-    )
-
-    def height(trial: float) -> float:
-        return profile(trial) - fit.log_likelihood + drop
-
-    ends = []
-    for side in (-1, 1):
-        trials = exponent + side * np.minimum(plain.stderr * 3.0 ** np.arange(1, 6), 5)
-        outside = next((each for each in trials if height(each) < 0), None)
-        if outside is None or height(exponent) < 0:
-            return Parameter(plain.value, plain.stderr)
-        ends.append(optimize.brentq(height, exponent, outside, xtol=1e-6))
-    return Parameter(plain.value, plain.stderr, (ends[0], ends[1]))
+def _shift_by_bend(tests: RatioTests, plane: Regression) -> float:
+    """The error in the exponent, were the curve half as steep at one end as at the other."""
+    gamma, gradient = exponent_of(plane)
+    design = tests.plane[tests.failed]
+    x = design @ [0, 1, gamma]
+    bend = plane.coefficients[1] * (x - x.mean()) ** 2 / (3 * np.ptp(x))
+    return float(abs(gradient @ np.linalg.lstsq(design, bend)[0]))
 
 
 def _lack_of_fit(
-    tests: _Tests, jacobian: Floats, residuals: Floats, level: Floats
+    tests: RatioTests, jacobian: Floats, residuals: Floats, level: Floats
 ) -> LackOfFit | None:
     """Test the fit against one that also bends with the level and the ratio, and twists."""
     counts = np.isfinite(residuals)
-    x, peak = level - level.mean(), tests.log_peak
-    bent = np.column_stack([jacobian, x**2, x * peak, peak**2])
+    x, share = level - level.mean(), tests.log_share
+    bent = np.column_stack([jacobian, x**2, x * share, share**2])
     y, failed = residuals[counts], tests.failed[counts]
     try:
         fits = [
@@ -388,13 +248,18 @@ def _lack_of_fit(
     return LackOfFit(test.F, test.p) if test else None
 
 
-def _faults(slope: Parameter | None, exponent: Parameter) -> tuple[Notice, ...]:
-    if slope and slope.may_be_zero:
+def _faults(tests: RatioTests, plane: Regression, exponent: Parameter) -> tuple[Notice, ...]:
+    if reversed_line(plane).parameters()[1].may_be_zero:
         cause = "the slope: its 95 % interval includes zero. Test at levels further apart"
     elif exponent.interval is None or np.ptp(exponent.interval) > UNDETERMINED:
         cause = (
             "the effect of the mean: the 95 % interval of its exponent is wider than from 0 to 1. "
             "Test at ratios further apart, or fit each ratio by itself"
+        )
+    elif _shift_by_bend(tests, plane) > MOST_SHIFT:
+        cause = (
+            "the effect of the mean: a bend in the S-N curve would look the same. Test the ratios "
+            "over the same range of lives, or fit each by itself"
         )
     else:
         return ()
@@ -404,7 +269,7 @@ def _faults(slope: Parameter | None, exponent: Parameter) -> tuple[Notice, ...]:
 def _doubts(exponent: Parameter, lack_of_fit: LackOfFit | None) -> list[Notice]:
     notices = []
     if not 0 <= round(exponent.value, 6) <= 1:
-        effect = "a tensile mean lengthens" if exponent.value > 1 else "a higher minimum shortens"
+        effect = "a higher mean lengthens" if exponent.value > 1 else "a smaller range shortens"
         message = (
             f"The mean-stress exponent is {exponent.value:.3g}, outside 0 to 1: {effect} the life. "
             "Check whether the stresses are amplitudes or maxima, and that the tests at each "
@@ -428,30 +293,8 @@ def _doubts(exponent: Parameter, lack_of_fit: LackOfFit | None) -> list[Notice]:
     return notices
 
 
-def _exponent(values: Values) -> float:
-    return values["eq_A3"] if "eq_A3" in values else values["mean_stress_gamma"]
-
-
-def _reversed(exponent: float, amplitude: Floats, mean: Floats | float) -> Floats:
-    peak = 1 + mean / amplitude
-    return np.where(peak > 0, amplitude * np.where(peak > 0, peak, 1.0) ** (1 - exponent), 0.0)
-
-
-def _log_median(
-    values: Values, amplitude: Floats, mean: Floats | float = 0.0, mean_per_amplitude: float = 0.0
-) -> Floats:
-    """Infinite for a cycle that has no tension, or whose Seq is not above A4."""
-    exponent = _exponent(values)
-    level = _reversed(exponent, amplitude, mean + mean_per_amplitude * amplitude)
-    with np.errstate(divide="ignore"):
-        if "sn_A" in values:
-            return np.log10(level / values["sn_A"]) / values["sn_B"]
-        excess = np.maximum(2**exponent * level - values["eq_A4"], 0)
-        return values["eq_A1"] + values["eq_A2"] * np.log10(excess)
-
-
 def _log_design(
-    log_median: Callable[[Values, Floats], Floats],
+    curve: Callable[[Values, Floats], Floats],
     uncertainty: Uncertainty,
     values: Values,
     amplitude: float,
@@ -466,17 +309,19 @@ def _log_design(
 
     def bound(level: float) -> float:
         def log_life(trial: Values) -> float:
-            return float(log_median(trial, np.array(level)))
+            return float(curve(trial, np.array(level)))
 
-        if not np.isfinite(log_median(values, np.array(level / 1.001))):
+        if not np.isfinite(curve(values, np.array(level / 1.001))):
             return -np.inf
         return uncertainty.bound(log_life, values, reliability, confidence).life
 
     life = bound(amplitude)
     if life > bound(1.001 * amplitude):
         return life
-    low = amplitude
-    while bound(1.05 * low) == -np.inf:
-        low *= 1.05
-    found = optimize.minimize_scalar(lambda level: -bound(level), bounds=(low, 3 * low))
+    finite = (x for x in amplitude * 1.05 ** np.arange(1000) if bound(1.05 * x) > -np.inf)
+    if (low := next(finite, None)) is None:
+        raise FitError("This loading is never in tension, so the fit gives it no design life.")
+    found = optimize.minimize_scalar(
+        lambda step: -max(bound(low * step), -1e3), bounds=(1, 3), options={"xatol": 1e-4}
+    )
     return max(life, -found.fun)

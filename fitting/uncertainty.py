@@ -138,12 +138,13 @@ class Uncertainty:
 class LotsUncertainty(Uncertainty):
     """For a part from a lot that was not tested. The inherited fields are of scatter within lots.
 
-    `lots_variance` is that of the `lots`' own log10 lives. Scatter within lots adds to it
-    `within_share` of its square.
+    `lots_variance` is that of the `lots`' own log10 lives, on `lots_freedom` degrees of freedom.
+    The scatter within lots adds to it `within_share` of its square.
     """
 
     lots: int
     lots_variance: float
+    lots_freedom: int
     within_share: float
 
     def bound(
@@ -168,7 +169,7 @@ class LotsUncertainty(Uncertainty):
             between = np.maximum(of_lots - self.within_share * within, 0)
             return np.sqrt(between + within), np.sqrt(between / self.lots + share * within)
 
-        lot_factors, lot_weights = _variance_factors(self.lots - 1, 201)
+        lot_factors, lot_weights = _variance_factors(self.lots_freedom, 201)
         factors, weights = _variance_factors(self.freedom, 41)
         scatters, errors = deviations(
             self.lots_variance * lot_factors[:, None], self.scatter**2 * factors
