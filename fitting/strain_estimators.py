@@ -104,8 +104,8 @@ class FittedConstants:
 
 def log_strain_by_life(point: Point, tests: StrainTests) -> Floats:
     """ln εa on the strain-life curve at each specimen's life: each rule, read the other way."""
-    log_life, log_strength, log_factor = np.log(tests.reversals), point["sigma_f"], 0.0
-    peak = tests.stress + tests.mean
+    log_life, log_strength = np.log(tests.reversals), point["sigma_f"]
+    peak, log_factor = tests.stress + tests.mean, np.zeros_like(log_life)
     if tests.rule == "morrow":
         log_strength = np.log(np.maximum(np.exp(log_strength) - tests.mean, 1e-9))
     elif tests.rule == "swt":

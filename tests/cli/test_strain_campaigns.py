@@ -42,7 +42,9 @@ def rerun(cli, life):
     ],
 )
 def test_each_rule_gives_the_reference_life(cli, rule, reversals):
-    life = cli.json(f"life strain {STEEL} --strain-amplitude 0.3% --mean 100MPa --mean-stress {rule}")
+    life = cli.json(
+        f"life strain {STEEL} --strain-amplitude 0.3% --mean 100MPa --mean-stress {rule}"
+    )
     assert round(life["life"]["reversals"]) == reversals
 
 
@@ -75,7 +77,9 @@ def test_a_set_brings_its_rule_to_every_life(cli, write):
         assert "fitted-rule" in codes(life.get("prediction", life)["assumptions"])
         rerun(cli, life)
         for other in ("--mean-stress morrow", "--mean-stress none", "--method 4"):
-            assert "fitted with the rule walker" in cli.error(f"life {words} --material bar {other}")
+            assert "fitted with the rule walker" in cli.error(
+                f"life {words} --material bar {other}"
+            )
     assert [each["damage"] for each in life["nodes"]] == pytest.approx(
         [each["damage"] for each in same["nodes"]]
     )
@@ -85,9 +89,10 @@ def test_a_set_brings_its_rule_to_every_life(cli, write):
     for rule in ("", "--mean-stress swt"):
         life = cli.json(f"life strain --material bar --amplitude 0.2% --reliability 90% {rule}")
         assert life["life"]["cycles"] == pytest.approx(expected["design"], rel=1e-3)
-    assert cli.json(f"life strain --material bar {STEEL} --amplitude 0.2%")["options"][
-        "mean_stress"
-    ] == "morrow"
+    assert (
+        cli.json(f"life strain --material bar {STEEL} --amplitude 0.2%")["options"]["mean_stress"]
+        == "morrow"
+    )
 
 
 def test_a_fit_that_is_not_saved_brings_its_rule(catalogue):
@@ -141,7 +146,9 @@ def test_idle_and_contradictory_options_are_refused(cli, options, words):
 
 
 def test_a_line_goes_from_its_tests_to_a_design_life(cli):
-    fitted = cli.json(f"{FIT} --at 0.55% --at 2% --reliability 90% --save --material weld", STRAIGHT)
+    fitted = cli.json(
+        f"{FIT} --at 0.55% --at 2% --reliability 90% --save --material weld", STRAIGHT
+    )
     assert (fitted["recommended"], [*fitted["fits"]]) == ("line", ["life-curve", "line"])
     inside, _ = fitted["fits"]["line"]["lives"]
     assert (inside["amplitude"], inside["median"]) == pytest.approx((0.0055, 3803.8), rel=2e-5)
@@ -157,6 +164,9 @@ def test_a_line_goes_from_its_tests_to_a_design_life(cli):
         assert ("outside-tested-range" in codes(warnings)) == is_outside
     whole = cli.json(f"life strain --material weld {STEEL} --strain-amplitude 0.3%")
     assert round(whole["life"]["reversals"]) == 53_610
+    other = f"life strain --material weld {STEEL} --strain-amplitude 0.3% --reliability 90%"
+    assert "needs the scatter" in cli.error(other)
+    assert "Leave one out" in cli.error(f"life strain {STEEL} {LINE} --strain-amplitude 0.3%")
     stray = cli.json("life strain --material weld --set b=-0.1 --strain-amplitude 0.55%")
     assert "unused-property" in codes(stray["warnings"])
 

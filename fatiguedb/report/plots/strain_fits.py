@@ -59,7 +59,7 @@ def _bare_curves(fitted: Fitted[Any], axes: Axes) -> None:
 
 def _life_residuals(diagnostics: Diagnostics, against: Floats, axes: Axes) -> None:
     axes.axhline(0, **GUIDE)
-    draw_tests(axes, against, diagnostics.residuals, 1.0 - diagnostics.failed)
+    draw_tests(axes, against, diagnostics.residuals, (~diagnostics.failed).astype(float))
 
 
 def _with_design_curve(fitted: Fitted[Any], draw: Panel, axes: Axes) -> None:

@@ -12,8 +12,6 @@ from fatiguedb.workflows.fits.specimens import Chosen, Excluded, subject_of
 from fitting.messages import Notice
 from fitting.strain_rules import FITTED_RULES, TENSILE_RULES
 
-NOT_CORRECTED = "mean-not-corrected"
-
 
 def rule_of(options: FitStrainLife) -> str:
     """The rule that was asked for, or `none`. Options that it would leave idle are refused."""
@@ -78,7 +76,7 @@ def about_means(
     chosen: Chosen, rule: str, life_error: Callable[[Sequence[Specimen], str], float | None] | None
 ) -> Chosen:
     """A rule answers the table's warning of means. With none, the warning says which to try."""
-    others = tuple(each for each in chosen.notices if each.code != NOT_CORRECTED)
+    others = tuple(each for each in chosen.notices if each.code != "mean-not-corrected")
     if rule != "none":
         return replace(chosen, notices=others)
     ratio = chosen.table.series.conditions.stress_ratio
@@ -93,4 +91,4 @@ def about_means(
     if ranked := sorted((error, name) for name, error in errors.items() if error is not None):
         listed = ", ".join(f"{name} {error:.3f}" for error, name in ranked)
         message += f" RMS error in log10 life, by rule: {listed}."
-    return replace(chosen, notices=(*others, Notice(NOT_CORRECTED, message)))
+    return replace(chosen, notices=(*others, Notice("mean-not-corrected", message)))

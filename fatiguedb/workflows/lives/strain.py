@@ -47,7 +47,7 @@ from fatiguedb.workflows.lives.strain_alone import (
     curve_model,
     tested_strains,
 )
-from fatiguedb.workflows.lives.strain_curves import has_stresses, strain_curves
+from fatiguedb.workflows.lives.strain_curves import has_stresses, strain_curves, tested_set
 from fatiguedb.workflows.lives.strain_means import gamma_for, heed_means, rule_for
 from fitting.consistency import Consistency
 from fitting.life_methods import LIFE_METHODS
@@ -153,14 +153,14 @@ def strain_design_damage(
     def damage_with(values: Values) -> float:
         return model.with_inputs(values).damages(path, [1])[1] if values else median
 
-    return by_scatter(settings, constants, constants.set_of("strain-life"), damage_with, life_at)
+    return by_scatter(settings, constants, tested_set(constants), damage_with, life_at)
 
 
 def _predict(
     constants: Constants, loading: Loading, path: AnyPath, settings: StrainOptions
 ) -> StrainPrediction:
     model, consistency, notices = _any_model(constants, loading.quantity or "", path, settings)
-    curve_set, is_all = constants.set_of("strain-life"), settings.method == "all"
+    curve_set, is_all = tested_set(constants), settings.method == "all"
     six = dict.fromkeys(LIFE_METHODS if is_all or consistency.spread else (), 0.0)
     parts = partial(model.damaged_parts, path, chosen_methods(settings)[0])
 

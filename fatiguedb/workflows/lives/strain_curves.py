@@ -1,6 +1,6 @@
 """The strain-life and cyclic curves that a life uses, made from its constants and checked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -28,11 +28,16 @@ FORMULAS = {"K_prime": "K′ = σf′/εf′^(b/c)", "n_prime": "n′ = b/c"}
 
 def form_of(constants: Constants) -> tuple[str, ...]:
     """The constants that state the life curve. A whole one that is entered beats the set's."""
-    for names in FORMS:
-        if all(name in constants.entered for name in names):
-            return names
+    if entered := _whole_forms(constants.entered):
+        if LINE_CONSTANTS in entered[1:]:
+            raise FatigueError("--set gives both a strain-life line and a curve. Leave one out.")
+        return entered[0]
     # Else the form that lacks the least, so that an error asks for the right constants.
     return max(FORMS, key=lambda names: fmean(constants.has(n, "strain-life") for n in names))
+
+
+def _whole_forms(values: Collection[str]) -> list[tuple[str, ...]]:
+    return [names for names in FORMS if all(name in values for name in names)]
 
 
 def has_stresses(constants: Constants) -> bool:
@@ -115,6 +120,13 @@ def curve_set(constants: Constants) -> PropertySet | None:
     """The set of the life curve. None if the whole curve was entered."""
     is_entered = all(name in constants.entered for name in form_of(constants))
     return None if is_entered else constants.set_of("strain-life")
+
+
+def tested_set(constants: Constants) -> PropertySet | None:
+    """The set whose scatter and range apply. None if a curve of another form was entered."""
+    chosen = constants.set_of("strain-life")
+    forms = _whole_forms(chosen.values) if chosen else []
+    return None if forms and form_of(constants) not in forms else chosen
 
 
 def curve_fit(constants: Constants) -> dict[str, Any]:
