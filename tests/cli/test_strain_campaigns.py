@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import fatiguedb as fdb
+from tests.cli.test_long_histories import npy, stream_files
 from tests.helpers import codes
 
 CAMPAIGNS = Path(__file__).parents[1] / "campaigns"
@@ -256,3 +257,18 @@ def test_small_real_means_do_not_fix_gamma(cli, reference):
     fitted = cli.json(f"{FIT} --E 153GPa --mean-stress walker", file, status=1)
     assert fitted["recommended"] is None
     assert "--gamma" in json.dumps(fitted["fits"]["simultaneous"]["warnings"])
+
+
+@pytest.mark.parametrize(
+    "curve", [LINE, f"{STEEL} --mean-stress walker --set mean_stress_gamma=0.6"]
+)
+def test_a_history_in_pieces_gives_the_same_life(cli, write, monkeypatch, curve):
+    file = write(npy(np.random.default_rng(0).normal(5e-4, 1.5e-3, 3000)), "strains.npy")
+    words = f"life strain {curve} --history {file} --quantity strain"
+    whole = cli.json(words)
+    stream_files(monkeypatch)
+    pieces = cli.json(f"{words} --out loops.csv")
+    assert pieces["life"] == pytest.approx(whole["life"])
+    assert codes(whole["warnings"]) == [c for c in codes(pieces["warnings"]) if "input" not in c]
+    assert "nan" not in Path("loops.csv").read_text()
+    assert pd.read_csv("loops.csv")["damage"].sum() == pytest.approx(whole["damage"])

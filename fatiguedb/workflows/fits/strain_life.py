@@ -1,6 +1,7 @@
 """Fit strain-life curves to a table of specimens: those that its columns allow."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -267,7 +268,8 @@ def _with_lives(
     lives = []
     for strain in strains if fit.valid else ():
         band = life = None
-        if fit.uncertainty:
+        # A rival fit may have no scatter. The recommended one's design curve insists on it.
+        with suppress(FitError):
             low, high = map(float, fit.band(strain))
             band = (low, high) if np.isfinite(high) else None
             life = float(fit.design_cycles(strain, **vars(design))) if design else None
