@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.advice.kit import Case, add, drop, swap
+from tests.advice.kit import Case, add, drop, run, swap
 
 CAMPAIGNS = Path(__file__).parents[1] / "campaigns"
 TESTS = (CAMPAIGNS / "mean_strain.csv").read_text()
@@ -14,6 +14,7 @@ FILES = {
 }
 FIT = "fit strain-life --E 200GPa --method simultaneous"
 LINE = "life strain --set strain_A=0.05 --set strain_B=-0.25"
+CURVE = "--set sigma_f=900 --set b=-0.1 --set eps_f=0.5 --set c=-0.6"
 ON_LINE = ("life.cycles", 10_000)
 WITH_RULE = [f"{FIT} means.csv --mean-stress swt --save --material bar"]
 AT_MEAN = "life strain --material bar --strain-amplitude 0.2% --mean 100MPa"
@@ -27,12 +28,15 @@ CASES = [
          drop("--method"), drop("--mean-stress")),
     Case("has no measured mean stresses", f"{FIT} unnamed.csv --mean-stress swt",
          drop("--mean-stress"), add("--map mean_stress={Drift}")),
-    Case("With three failures", f"{FIT} three.csv", add("--method line")),
-    Case("is no fatigue test's", "fit strain-life plastic.csv --at 0.4", swap("--at", "{--at }0.4%")),
+    Case("fits strain against life alone", f"{FIT} three.csv", add("--method line")),
+    Case("is no fatigue test's", "fit strain-life plastic.csv --at 0.4",
+         swap("--at", "{--at }0.4%")),
     Case("holds for a mean stress only", f"{AT_MEAN} --mean-stress morrow", drop("--mean-stress"),
          given=WITH_RULE),
     Case("holds for a mean stress only", f"{AT_MEAN} --method 2", drop("--method"),
          given=WITH_RULE),
+    Case("gives both a strain-life line", f"{LINE} --strain-amplitude 0.5% {CURVE}",
+         run(f"{{{LINE} --strain-amplitude 0.5%}}").gives(*ON_LINE)),
     Case("needs stresses, and this curve", f"{LINE} --amplitude 200",
          swap("--amplitude", "--strain-amplitude {0.5%}").gives(*ON_LINE)),
     Case("needs stresses, and this curve", f"{LINE} --amplitude 0.5% --method 2",
