@@ -110,7 +110,8 @@ def _doubts(series: Series) -> dict[str, str]:
 
 
 def _marks(specimens: Iterable[Specimen], names: Sequence[str]) -> list[str]:
-    return [fingerprint({name: each[name] for name in names}) for each in map(_columns, specimens)]
+    rows = map(_columns, specimens)
+    return [fingerprint({n: row[n] for n in names if row[n] is not None}) for row in rows]
 
 
 def _columns(specimen: Specimen) -> dict[str, Any]:

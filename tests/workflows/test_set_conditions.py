@@ -13,6 +13,7 @@ from fatiguedb.catalogue.series import add_series
 from fatiguedb.catalogue.sets import add_set, left_out_of, link_specimens
 from fatiguedb.core.records import Conditions, NewSet, Series, Source, Specimen
 from fatiguedb.core.units import KSI
+from fatiguedb.workflows.curation.statuses import review
 from tests.helpers import codes, shown
 
 CAMPAIGNS = Path(__file__).parents[1] / "campaigns"
@@ -300,3 +301,33 @@ def test_a_fitted_value_is_no_slip(cli):
     (checked,) = cli.json("check unit")["sets"]
     assert {(each["code"], each["mend"]) for each in checked["findings"]} == {("implausible", None)}
     assert "mend" not in cli("approve unit/stress-life/1 --reason Fine").out
+
+
+def test_only_sets_for_one_job_are_rivals(cli):
+    forms = ("lots", "notched", "wide", "probit", "walker", "woehler")
+    store(cli.catalogue, "bar", *(new_set(*FORMS[each]) for each in forms))
+    steps = [cli.json(f"approve bar/stress-life/{n} --reason Fine") for n in range(1, 7)]
+    assert [each["superseded"] for each in steps] == [[]] * 6
+    assert [codes(each["warnings"]) for each in steps] == [[]] * 5 + [["several-approved"]]
+    assert review(cli.catalogue, "bar/stress-life/6").rivals == ("bar/stress-life/1",)
+    asked = cli.json("approve bar/stress-life/1 --reason Fine --replace bar/stress-life/2")
+    assert "in its temperature, stress ratio, Kt" in asked["warnings"][-1]["message"]
+    gone = cli.json("withdraw bar/stress-life/3 --reason Wrong")
+    assert codes(gone["warnings"]) == ["none-in-use"]
+
+
+def test_a_set_with_wrong_conditions_is_said_to_stay_in_use(cli):
+    cli.json("import properties --source Made-up", CAMPAIGNS / "two_temps.csv")
+    assert cli.json("check hot-bar")["sets"] == []
+    revised = cli.json("revise hot-bar/stress-life/2 --temperature 300C --reason Slip")
+    assert codes(revised["warnings"]) == ["draft-in-use"]
+    approved = cli.json("approve hot-bar/stress-life/3 --reason Fine")
+    assert approved["in_use"] == ["hot-bar/stress-life/1", "hot-bar/stress-life/3"]
+
+
+def test_the_groups_of_a_campaign_need_not_agree(catalogue):
+    a, b = (new_set("stress-life", LINE | {"sn_A": a}, origin="fitted") for a in (900.0, 1200.0))
+    store(catalogue, "heats", replace(a, note="Heat = A"), replace(b, note="Heat = B"))
+    assert "sources-disagree" not in fdb.check(catalogue, "heats").tally
+    store(catalogue, "sources", a, b)
+    assert fdb.check(catalogue, "sources").tally["sources-disagree"] == 2

@@ -38,7 +38,10 @@ MOST_ERRORS = 40
 
 
 def check_view(checked: Checked, display: Display) -> Document:
-    blocks: list[Block] = [*columns_read(checked.columns), Warnings(checked.warnings)]
+    blocks: list[Block] = [*columns_read(checked.columns), Warnings(checked.warnings[:MOST_LESSER])]
+    if more := checked.warnings[MOST_LESSER:]:
+        blocks += [Paragraph(f"And {len(more):,} more, which --json and --report list.", "quiet")]
+        blocks.append(Details([Warnings(more)]))
     if not checked.sets:
         blocks.append(Paragraph("There is no strain-life set to check, and no other finding."))
     elif len(checked.sets) <= MOST_IN_FULL:

@@ -24,6 +24,7 @@ from fatiguedb.core.progress import track
 from fatiguedb.core.properties import SET_KINDS, VERDICTS
 from fatiguedb.core.records import LIVE, Conditions, FileLike, InputFile, NewSet, PropertySet
 from fatiguedb.core.results import Result
+from fatiguedb.core.service import are_rivals
 from fatiguedb.readers.limits import may_open_paths
 from fatiguedb.readers.property_rows import PropertyRow, read_properties
 from fatiguedb.readers.runouts import likely_stop
@@ -196,7 +197,8 @@ class Peers:
         siblings = self._siblings[entry.owner, entry.set.conditions].get(entry.set.kind, {})
         rivals = [each for each in siblings.values() if each.id != entry.id]
         for rival in rivals[:MOST_RIVALS]:
-            if entry.set.parent != rival.id and rival.set.parent != entry.id:
+            is_related = entry.set.parent == rival.id or rival.set.parent == entry.id
+            if not is_related and _should_agree(entry.set, rival.set):
                 for notice in disagreement(entry.set.values, rival.set.values, rival.id):
                     yield Finding(**vars(notice))
 
@@ -212,6 +214,13 @@ class Peers:
                     "keep one and give it an alias; if not, check which was copied."
                 )
                 yield Finding("duplicate", message, names[0])
+
+
+def _should_agree(one: NewSet, other: NewSet) -> bool:
+    """The groups of a campaign were fitted apart because they may differ. A note names each."""
+    groups = {each.note if each.origin == "fitted" else None for each in (one, other)}
+    is_alike = one.mean_stress_rule == other.mean_stress_rule and are_rivals(one, other)
+    return is_alike and len(groups - {None}) < 2
 
 
 def check_set(

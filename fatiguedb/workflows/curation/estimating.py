@@ -14,6 +14,7 @@ from fatiguedb.core.plausibility import HOT, has_impossible_modulus, stated
 from fatiguedb.core.properties import KINDS, parse_properties
 from fatiguedb.core.records import Conditions, NewSet, Source
 from fatiguedb.core.results import Result, to_plain
+from fatiguedb.core.service import are_rivals
 from fatiguedb.core.version import VERSION
 from fatiguedb.spec.curation import EstimateOptions
 from fatiguedb.workflows.imports.rows import with_verdict
@@ -184,7 +185,7 @@ def _saved(catalogue: Catalogue, estimated: Estimated, owner: Material | None) -
         saved = catalogue.load_set(session, set_id(material.key, row.kind, row.number))[1]
     if not is_new:
         notices.append(Notice("already-saved", f"This estimate was saved before, as {saved.id}."))
-    earlier = [s.id for s in (owner.sets if owner else ()) if s.kind == new.kind and s.in_use]
+    earlier = [s.id for s in (owner.sets if owner else ()) if s.in_use and are_rivals(s, new)]
     if is_new and saved.in_use and earlier:
         message = f"As the newest draft, it is now used in place of {earlier[0]}. Approve one."
         notices.append(Notice("draft-in-use", message))

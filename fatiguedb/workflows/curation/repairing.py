@@ -92,6 +92,8 @@ def _repairable(material: Material) -> PropertySet:
     if chosen is None or material.pinned not in (None, chosen.id):
         subject = f"{material.pinned} is" if material.pinned else f"{material.key} has"
         raise FatigueError(f"{subject} no strain-life set. `check --all` lists those to repair.")
+    if chosen.verdict is None:
+        raise Refused(f"{chosen.id} has no stresses, and so no cyclic curve to disagree with.")
     if chosen.verdict in NOTHING_TO_REPAIR:
         raise Refused(f"{chosen.id} {NOTHING_TO_REPAIR[chosen.verdict]}")
     return chosen
@@ -133,6 +135,7 @@ def _derived(
         values=parent.values | vars(curves),
         given={name: text for name, text in parent.given.items() if name in ("E", "scatter")},
         conditions=parent.conditions,
+        mean_stress_rule=parent.mean_stress_rule,
         valid_range=ValidRange(shortest, longest),
         note=f"follows both curves from {lives.min_cycles:g} to {lives.max_cycles:g} cycles",
         caution="; ".join(filter(None, (parent.caution, caution.format(parent.id, *moved.life)))),

@@ -9,7 +9,7 @@ from fatiguedb.catalogue.events import give_status, history_of
 from fatiguedb.catalogue.handle import Catalogue, Material
 from fatiguedb.catalogue.identity import acting_as
 from fatiguedb.catalogue.predictions import count_using
-from fatiguedb.catalogue.sets import set_id
+from fatiguedb.catalogue.sets import load_sets, set_id
 from fatiguedb.catalogue.tables import MaterialRow, SetRow
 from fatiguedb.core.audit import audit
 from fatiguedb.core.errors import FatigueError, Refused, some
@@ -18,6 +18,7 @@ from fatiguedb.core.lineage import ancestors, approved_rivals, built_on, relativ
 from fatiguedb.core.plausibility import has_impossible_modulus
 from fatiguedb.core.records import LIVE, Event, PropertySet
 from fatiguedb.core.results import Result
+from fatiguedb.core.service import are_rivals, differences, is_limit
 from fatiguedb.spec.curation import Approval, ListDrafts, ShowHistory, Withdrawal
 from fitting.messages import Notice
 
@@ -53,7 +54,7 @@ class SetHistory(Result):
 
 @dataclass(frozen=True)
 class Reviewed:
-    """`rivals` are the approved sets of its kind, and `against` is the nearest of them.
+    """`rivals` are the approved sets that would do its job, and `against` is the nearest of them.
 
     `supersedes` are those that its approval ends unasked. `predictions` used `against`, and
     `own_predictions` the set itself.
@@ -91,6 +92,7 @@ def approve(catalogue: Catalogue, options: Approval) -> Curated:
             notices.append(Notice("already-approved", f"{chosen.id} was approved before."))
         else:
             give_status(session, chosen.id, "approved", reason)
+        notices += _about_replaced(chosen, replaced)
         for id in outgoing:
             give_status(session, id, "superseded", f"by {chosen.id}: {reason}")
             notices += _about_predictions(session, id)
@@ -125,27 +127,33 @@ def history(catalogue: Catalogue, options: ShowHistory) -> SetHistory:
 def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
     """The newest first."""
     is_draft = SetRow.status == "draft"
-    query = select(MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow).where(is_draft)
+    query = select(MaterialRow.id, MaterialRow.key, SetRow.kind, SetRow.number).join(SetRow)
+    query = query.where(is_draft).order_by(col(SetRow.id).desc())
     with catalogue.reading() as session:
-        query = query.order_by(col(SetRow.id).desc()).limit(options.limit).offset(options.offset)
-        ids = [set_id(*row) for row in session.exec(query)]
-        drafts = tuple(_reviewed(catalogue, session, id) for id in ids)
+        rows = session.exec(query.limit(options.limit).offset(options.offset)).all()
+        owners = {row[0] for row in rows}
+        sets = {owner: load_sets(session, SetRow.material_id == owner) for owner in owners}
+        by_id = {each.id: each for own in sets.values() for each in own}
+        drafts = tuple(_reviewed(session, by_id[set_id(*id)], sets[owner]) for owner, *id in rows)
         total = session.exec(select(func.count()).where(is_draft)).one()
         return Drafts(drafts, total, options.offset)
 
 
 def review(catalogue: Catalogue, id: str) -> Reviewed:
     with catalogue.reading() as session:
-        return _reviewed(catalogue, session, id)
+        material, chosen = catalogue.load_set(session, id)
+        return _reviewed(session, chosen, material.sets)
 
 
 def set_meant(material: Material, kind: str) -> PropertySet | None:
-    """The set that was named, or else the one in use."""
+    """The set that was named, or else the one in use: a curve before a limit alone."""
     own = [each for each in material.sets if each.kind == kind]
     meant = [s for s in own if s.id == material.pinned] or [s for s in own if s.in_use]
+    meant = [each for each in meant if not is_limit(each)] or meant
     if meant[1:]:
+        state = "approved" if all(each.status == "approved" for each in meant) else "in use"
         raise FatigueError(
-            f"Several {kind} sets are approved: {some(each.id for each in meant)}. Give one's ID "
+            f"Several {kind} sets are {state}: {some(map(_with_conditions, meant))}. Give one's ID "
             f"in place of {material.pinned or material.key}."
         )
     return next(iter(meant), None)
@@ -239,23 +247,48 @@ def _about_offshoots(
             yield Notice("built-on", message)
 
 
+def _about_replaced(chosen: PropertySet, replaced: Sequence[PropertySet]) -> Iterator[Notice]:
+    for each in (each for each in replaced if not are_rivals(chosen, each)):
+        how = f"its {some(differences(chosen, each)) or 'form'}"
+        message = (
+            f"{each.id} was superseded as you asked, but {chosen.id} differs from it in {how}, "
+            f"and may not serve its lives. To have both, approve {each.id} again."
+        )
+        yield Notice("conditions", message)
+
+
 def _about_use(now: PropertySet, in_use: Sequence[PropertySet]) -> Iterator[Notice]:
-    if others := [each.id for each in in_use if each.id != now.id and len(in_use) > 1]:
+    """Sets for other conditions, and a limit beside a curve, are in use side by side."""
+    rivals = [each for each in in_use if are_rivals(now, each)]
+    approved = [each.id for each in rivals if each.status == "approved"]
+    if approved[1:]:
+        others = [id for id in approved if id != now.id]
         fix = (
             f" To keep only {now.id}, approve it with --replace {others[0]}." if now.in_use else ""
         )
         message = f"{some(others)}: also approved, so a life will ask which set to use.{fix}"
         yield Notice("several-approved", message)
-    elif now.status == "withdrawn" and not in_use:
-        yield Notice("none-in-use", f"{now.material} now has no {now.kind} set in use.")
-    elif now.status == "withdrawn" and in_use[0].status == "draft":
-        message = f"Lives now use the draft {in_use[0].id}. Approve it, or withdraw it too."
+    elif now.status == "withdrawn" and not rivals:
+        left = f" in its place, but only {some(map(_with_conditions, in_use), 3)}" if in_use else ""
+        yield Notice("none-in-use", f"{now.material} now has no {now.kind} set in use{left}.")
+    elif now.status == "withdrawn" and not approved:
+        message = f"Lives now use the draft {rivals[-1].id}. Approve it, or withdraw it too."
+        yield Notice("draft-in-use", message)
+    elif now.in_use and now.parent in (each.id for each in in_use if each not in rivals):
+        message = (
+            f"Lives now use this draft for its conditions, and still {now.parent} for the old "
+            f"ones. Approve {now.id} to supersede that."
+        )
         yield Notice("draft-in-use", message)
 
 
-def _reviewed(catalogue: Catalogue, session: Session, id: str) -> Reviewed:
-    material, chosen = catalogue.load_set(session, id)
-    rivals, earlier = approved_rivals(chosen, material.sets), ancestors(chosen, material.sets)
+def _with_conditions(one: PropertySet) -> str:
+    return f"{one.id} ({one.conditions})" if str(one.conditions) else one.id
+
+
+def _reviewed(session: Session, chosen: PropertySet, sets: Sequence[PropertySet]) -> Reviewed:
+    earlier, family = ancestors(chosen, sets), {each.id for each in relatives(chosen, sets)}
+    rivals = [s for s in approved_rivals(chosen, sets) if s.id in family or are_rivals(chosen, s)]
     against = min(
         rivals,
         key=lambda each: (each not in earlier, each.conditions != chosen.conditions),
