@@ -31,6 +31,10 @@ EQUATIONS = {
     "random-limit": "ln cycles = β0 + β1·ln(amplitude − γ) + σ·ε, with ln γ normal",
     "woehler": "amplitude = A·cycles^B down to the fatigue strength, with k = −1/B",
 }
+RATIO_EQUATIONS = {
+    "walker": "maximum·((1 − R)/2)^γ = A·cycles^B",
+    "equivalent-stress": "log10 cycles = A1 + A2·log10(maximum·(1 − R)^A3 − A4)",
+}
 STAIRCASE_METHODS = {
     "dixon-mood": "Dixon and Mood's sums, for even steps",
     "probit": "P(fails) = Φ(log10(amplitude/limit)/s), for any steps in any order",

@@ -25,12 +25,9 @@ from fitting.ratio_forms import (
 )
 from fitting.regression import NO_SCATTER, Regression, regress
 from fitting.sn_fits import LackOfFit, SNFit, SNTests
+from fitting.sn_forms import RATIO_EQUATIONS
 from fitting.uncertainty import Uncertainty, Values
 
-RATIO_EQUATIONS = {
-    "walker": "maximum·((1 − R)/2)^γ = A·cycles^B",
-    "equivalent-stress": "log10 cycles = A1 + A2·log10(maximum·(1 − R)^A3 − A4)",
-}
 FEWEST_FAILURES = {"walker": 4, "equivalent-stress": 6}
 # The lead in log-likelihood, less one for each constant, that displaces Walker's form.
 CLEAR_LEAD = 2.0

@@ -55,6 +55,14 @@ def set_cycle(specimen: Specimen) -> tuple[float, float] | None:
     return None
 
 
+def mean_of(specimen: Specimen, quantity: str) -> float | None:
+    """The mean stress or load that was measured, or else the one that its R gives."""
+    mean, ratio = getattr(specimen, f"mean_{quantity}"), specimen.stress_ratio
+    if mean is None and ratio is not None:
+        return mean_at(getattr(specimen, f"{quantity}_amplitude"), ratio)
+    return mean
+
+
 def specimen_ratio(specimen: Specimen) -> float | None:
     cycle = set_cycle(specimen)
     return ratio_of(*cycle) if cycle else specimen.stress_ratio
@@ -127,3 +135,15 @@ def _mixture(name: str, how: str, column: str) -> Notice:
         f"with --by {column}, or choose rows with --where COLUMN=VALUE."
     )
     return Notice("mixed-conditions", message, name)
+
+
+def with_own_mixtures(
+    notices: Sequence[Notice], whole: Sequence[Specimen], part: Sequence[Specimen]
+) -> tuple[Notice, ...]:
+    """The notices on a whole series, made true of a part of it.
+
+    A series of format 0001 may be mixed in a way that its specimens do not show.
+    """
+    if not any(mixtures(whole)):
+        return tuple(notices)
+    return (*(each for each in notices if each.code != "mixed-conditions"), *mixtures(part))

@@ -44,7 +44,11 @@ def choose(table: Mapping[str, Entry], name: str, what: str) -> Entry:
 
 def shortened(text: str, width: int = 40) -> str:
     """A user's text, quoted, and short enough for a one-line message."""
-    return repr(text if len(text) <= width else text[: width - 1] + "…")
+    return repr(clipped(text, width))
+
+
+def clipped(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def some(items: Iterable[object], most: int = 6) -> str:

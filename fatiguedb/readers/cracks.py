@@ -1,14 +1,17 @@
 """Tables of crack growth tests: lengths against cycles, and rates against ΔK."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fatiguedb.core.conditions import conditions_of, mixtures
 from fatiguedb.core.errors import FatigueError, shortened, some
-from fatiguedb.core.records import FileLike
+from fatiguedb.core.records import Conditions, FileLike, Specimen
 from fatiguedb.core.units import UNITS
+from fatiguedb.readers.conditions import stated_conditions
 from fatiguedb.readers.cycle_sizes import amplitudes_and_means
+from fatiguedb.readers.groups import one_material
 from fatiguedb.readers.headers import Field, Vocabulary
 from fatiguedb.readers.stacks import SingleTable
 from fatiguedb.readers.table import InputTable
@@ -96,11 +99,17 @@ class GrowthTable:
     specimens: list[str]
     rows: list[int]
     table: InputTable
+    material: str | None = None
+    conditions: Conditions = Conditions()
 
 
-def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None) -> GrowthTable:
+def open_growth(file: FileLike, options: ReadOptions) -> InputTable:
+    return SingleTable(file, GROWTH_TABLE, options)
+
+
+def read_growth(table: InputTable, given: Conditions) -> GrowthTable:
     """Rates, if the table has them with their ΔK; otherwise lengths."""
-    table = SingleTable(file, GROWTH_TABLE, options)
+    stress_ratio = given.stress_ratio
     if "rate" in table and ("delta_K" in table or "max_K" in table):
         intensity = "delta_K" if "delta_K" in table else "max_K"
         measured = {name: column_with_unit(table, name) for name in ("rate", intensity)}
@@ -129,11 +138,13 @@ def read_growth(file: FileLike, options: ReadOptions, stress_ratio: float | None
                 f"{table.name}, row {row.number}: R is {ratio:g}, so the cycle has no tensile "
                 "range. R is the minimum over the maximum: correct it, or remove the row."
             )
-    _require_one_material(table)
+    material, conditions = one_material(table), _conditions(table, given)
     _warn_of_siblings(table)
     if stress_ratio is not None or "stress_ratio" not in stated:
         warn_of_stated_ratio(table, stress_ratio, has_option=True)
-    return _complete_rows(table, measured, stated)
+    return replace(
+        _complete_rows(table, measured, stated), material=material, conditions=conditions
+    )
 
 
 def column_with_unit(table: InputTable, name: str) -> Floats:
@@ -172,18 +183,15 @@ def _loading(table: InputTable, stress_ratio: float | None) -> dict[str, Floats]
     return {}
 
 
-def _require_one_material(table: InputTable) -> None:
-    if len(names := {each for each in table.texts("material") if each}) > 1:
-        raise FatigueError(
-            f"{table.name} holds several materials: {some(sorted(names))}. Choose one with "
-            "--where material=NAME."
-        )
-    for name in ("temperature", "environment"):
-        if len(kinds := {each for each in table.texts(name) if each}) > 1:
-            message = (
-                f"The tests differ in {name}: {some(sorted(kinds))}. Fit each apart, with --where."
-            )
-            table.notices.append(Notice("mixed-conditions", message))
+def _conditions(table: InputTable, given: Conditions) -> Conditions:
+    """A condition may stand in a specimen's first row alone, so a blank is no doubt here."""
+    before = len(table.notices)
+    columns = stated_conditions(table, given)
+    table.notices[before:] = [n for n in table.notices[before:] if n.code != "blank-condition"]
+    distinct = dict.fromkeys(zip(*columns.values(), strict=True))
+    tests = [Specimen(cycles=1, **dict(zip(columns, each, strict=True))) for each in distinct]
+    table.notices += mixtures(tests)
+    return conditions_of(tests, given)
 
 
 def _warn_of_siblings(table: InputTable) -> None:

@@ -68,9 +68,14 @@ def amplitudes_and_means(
         _warn_of_other_size(table, amplitude, {"range": span, "double": span, "max": high})
 
     ratios: Column = [None] * len(table.rows) if quantity == "strain" else stress_ratios(table)
+    if quantity != "strain":
+        ratios = [stress_ratio if r is None else r for r in ratios]
     if is_strained:
-        ratios = [None if strained else r for strained, r in zip(is_strained, ratios, strict=True)]
-    ratios = [stress_ratio if r is None and quantity != "strain" else r for r in ratios]
+        # Only the user's own word turns a maximum into an amplitude.
+        stated = stress_ratio if size == high and quantity != "strain" else None
+        ratios = [
+            stated if strained else r for strained, r in zip(is_strained, ratios, strict=True)
+        ]
     sizes, means, highs, lows = map(table.numbers, (size, mean, high, low))
     _require_units(table, [size, mean, high, low], quantity)
     table.warn_of_assumed_megapascals([size, mean, *([high, low] if size != high else [low])])
@@ -88,8 +93,7 @@ def amplitudes_and_means(
                     "signs, and whether the two are swapped."
                 )
     else:
-        # Blocks have no such option, and it says nothing of a strain.
-        takes_ratio = "share" not in table.vocabulary.fields and quantity != "strain"
+        takes_ratio = "share" in table.vocabulary.fields or quantity != "strain"
         or_ratio = ", or use --stress-ratio" if takes_ratio else ", or one for R"
         raise FatigueError(
             f"{table.name}: column {shortened(table.header(high))} is a maximum, which gives no "

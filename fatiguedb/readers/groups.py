@@ -25,6 +25,10 @@ def groups_of(table: InputTable, names: Sequence[str]) -> list[tuple[By, InputTa
     return [(by, _with_blanks_told(table.part(rows), by, places)) for by, rows in groups]
 
 
+def names_several_materials(table: InputTable) -> bool:
+    return len(_material_names(table, table.rows)) > 1
+
+
 def one_material(table: InputTable) -> str | None:
     """The material that the table names, if it does."""
     table.texts("material")
@@ -39,7 +43,7 @@ def one_material(table: InputTable) -> str | None:
 
 def _material_names(table: InputTable, rows: list[Row]) -> list[str]:
     cells = table.cells_at(table.place("material"), rows) if "material" in table else ()
-    names = {_folded(typed_text(cell)): typed_text(cell) for cell in cells if not is_blank(cell)}
+    names = {folded(typed_text(cell)): typed_text(cell) for cell in cells if not is_blank(cell)}
     return [*names.values()]
 
 
@@ -51,7 +55,7 @@ def _parted(table: InputTable, places: dict[str, int]) -> list[tuple[By, list[Ro
         by = {name: _text(row.cell(place)) for name, place in places.items()}
         # As a number, 0.10 is 0.1. As a label, it is not.
         key = tuple(
-            (places[name] in numeric and any_number(text)) or _folded(text)
+            (places[name] in numeric and any_number(text)) or folded(text)
             for name, text in by.items()
         )
         groups.setdefault(key, (by, []))[1].append(row)
@@ -64,7 +68,7 @@ def _text(cell: str | float) -> str:
     return "" if is_blank(cell) and not is_named else with_decimal_point(typed_text(cell))
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return " ".join(text.casefold().split())
 
 

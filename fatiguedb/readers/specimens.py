@@ -286,7 +286,7 @@ def _sizes(table: InputTable, stated: Conditions, of_stress: bool) -> Sizes:
     if not any(table.dimension(name) in QUANTITIES for name in table.places if name != "E"):
         table.find_by_unit("stress")
     _forget_unmeasured_strains(table)
-    strains = [p for name, places in table.places.items() if _is_whole_strain(name) for p in places]
+    strains = [p for name, places in table.places.items() if is_whole_strain(name) for p in places]
     is_strained = [not all(is_missing(row.cell(p)) for p in strains) for row in table.rows]
     stresses = {name for name in table.places if table.dimension(name) == "stress"} - {"E"}
     if of_stress and stresses == {"max_stress"}:
@@ -304,7 +304,7 @@ def _sizes(table: InputTable, stated: Conditions, of_stress: bool) -> Sizes:
     return sizes
 
 
-def _is_whole_strain(name: str) -> bool:
+def is_whole_strain(name: str) -> bool:
     return "strain" in name and not name.startswith(STRAIN_PARTS)
 
 

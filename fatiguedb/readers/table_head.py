@@ -63,7 +63,9 @@ class TableHead:
             return places[0]
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.headers):
             return int(wanted) - 1
-        places = [place for place, header in enumerate(self.headers) if wanted in _names(header)]
+        places = [
+            place for place, header in enumerate(self.headers) if wanted in short_names(header)
+        ]
         if len(places) == 1:
             return places[0]
         names = some((shortened(header, 30) for header in alike if header), 12)
@@ -256,9 +258,9 @@ class TableHead:
         raise FatigueError(f"--map: this kind of table has no {key!r}.{hint}")
 
 
-def _names(header: str) -> set[str]:
+def short_names(header: str) -> set[str]:
     """
-    >>> sorted(_names("S.S11 @Loc 1"))
+    >>> sorted(short_names("S.S11 @Loc 1"))
     ['s.s11', 's11']
     """
     name = re.sub(r"\s+@.*", "", BRACKETS.sub("", header)).strip().casefold()

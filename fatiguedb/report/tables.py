@@ -18,10 +18,19 @@ ROWS_AT_ONCE = 2**14
 
 
 def table_csv(result: Result, _suffix: str) -> bytes | Iterable[bytes]:
+    if hasattr(result, "groups"):
+        return results_csv(result, _suffix)
     table = result._whole_table()
     if isinstance(table, Columns):
         return columns_csv(table)
     return map(str.encode, csv_of_parts(table))
+
+
+def results_csv(result: Any, _suffix: str) -> bytes:
+    """The result's main table. A cell is empty where its row has no such value."""
+    rows = result._rows()
+    names = [*dict.fromkeys(name for row in rows for name in row)]
+    return rows_csv([names, *([row.get(name) for name in names] for row in rows)])
 
 
 def columns_csv(table: Columns) -> bytes:

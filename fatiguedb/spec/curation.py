@@ -9,7 +9,14 @@ from fatiguedb.core.records import FileLike
 from fatiguedb.spec.materials import OFFSET, SET_ID, SUBJECT
 from fatiguedb.spec.operation import NO_PAGE, PLOT_AND_REPORT, Route, operation
 from fatiguedb.spec.option import REQUIRED, Quantity, Topic, argument, option, output
-from fatiguedb.spec.reading import MODULUS, SOURCE, ReadOptions, SpecimenReading, StatedConditions
+from fatiguedb.spec.reading import (
+    JOIN_STARTER,
+    MODULUS,
+    SOURCE,
+    ReadOptions,
+    SpecimenReading,
+    StatedConditions,
+)
 
 # fmt: off
 TABLE = argument("A CSV, text or Excel table. On the command line, - is standard input.")
@@ -49,8 +56,7 @@ class ImportTests:
         common=True)
     by: Sequence[str] = option((), "Store one series for each value of this column.",
         metavar="COLUMN", common=True)
-    join_starter: bool = option(False,
-        "A material that the table names may join a starter material of that name.")
+    join_starter: bool = JOIN_STARTER
     source: str | None = SOURCE._replace(common=True)
     E: Quantity | None = MODULUS
     dry_run: bool = DRY_RUN

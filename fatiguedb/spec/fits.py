@@ -9,7 +9,14 @@ from fatiguedb.core.records import FileLike
 from fatiguedb.spec.methods import LAW_NAMES, DesignOptions, ShapeOptions
 from fatiguedb.spec.operation import NO_PAGE, PLOT_AND_REPORT, Route, operation
 from fatiguedb.spec.option import Quantity, Topic, argument, only, option, options, output
-from fatiguedb.spec.reading import MODULUS, SOURCE, ReadOptions, SpecimenReading, StatedConditions
+from fatiguedb.spec.reading import (
+    JOIN_STARTER,
+    MODULUS,
+    SOURCE,
+    ReadOptions,
+    SpecimenReading,
+    StatedConditions,
+)
 from fitting.strain_settings import METHODS, PLASTIC_CUTOFF, RESIDUALS
 
 
@@ -50,11 +57,16 @@ FIT: dict[str, Any] = {
 POOL_WITH = option(None, "Test whether this other file or stored series may be pooled with it.",
     "Test pooling with", takes="text", metavar="FILE", python_type="TableLike", topic=Topic.METHOD)
 
+BY = option((), "Fit the groups of rows that differ in this column apart, and compare them.",
+    "Fit apart by", metavar="COLUMN", topic=Topic.TESTS, common=True)
+
 
 @options(Topic.SAVING)
 class Saving:
     save: bool = option(False, "Store the tests, and the fit as a draft.", common=True)
-    material: str | None = option(None, "The material to save under.", metavar="KEY", common=True)
+    material: str | None = option(None, "The material to save under. Else the table names it.",
+        metavar="KEY", common=True)
+    join_starter: bool = JOIN_STARTER
     source: str | None = SOURCE
 
 
@@ -68,9 +80,12 @@ class SpecimenFitOptions(Saving):
     exclude: Mapping[Any, str] = option({},
         "Leave a specimen out, by label or number. The set keeps why.", "Leave out",
         metavar="SPECIMEN=REASON")
+    by: Sequence[str] = BY
     pool_with: FileLike | None = POOL_WITH
     reading: SpecimenReading = SpecimenReading()
     conditions: StatedConditions = StatedConditions()
+    out: Path | None = output("Write the constants as CSV: a row for each fit, or for each group.",
+        "report.tables:results_csv")
 
 
 @operation("fit sn", "workflows.fits.sn:fit_sn_table",
@@ -79,30 +94,35 @@ class SpecimenFitOptions(Saving):
 class FitSN(DesignOptions, SpecimenFitOptions):
     """Fit an S-N curve, with its intervals, diagnostics and design curve."""
 
-    method: str | None = option(None, "The curve's form. Else the first two, side by side.",
-        choices=("fitting.sn_forms:EQUATIONS", "all"), common=True)
+    method: str | None = option(None, "The curve's form. Else each that the data determine.",
+        choices=("fitting.sn_forms:EQUATIONS", "fitting.sn_forms:RATIO_EQUATIONS", "all"),
+        common=True)
+    lots: str | None = option(None, "Take this column's lots as a sample: design for a new lot.",
+        "Column of lots", metavar="COLUMN", topic=Topic.RELIABILITY)
     at: Sequence[Quantity] = option((), "Give the life at this amplitude.", "Lives at amplitudes",
         unit="loading", metavar="AMPLITUDE")
 
 
-@operation("fit staircase", "workflows.fits.sn:fit_staircase_table",
+@operation("fit staircase", "workflows.fits.staircase:fit_staircase_table",
     Route("POST /fit/staircase", lane="long", rows="MOST_ROWS"),
     example="stairs.csv --runout-at 1e7", **FIT)
 class FitStaircase(SpecimenFitOptions):
-    """Find the fatigue limit from an up-and-down test, by Dixon and Mood."""
+    """Find the fatigue limit from an up-and-down test, in stresses or in loads."""
 
+    method: str | None = option(None, "The way to find it. Else both, side by side.",
+        choices="fitting.sn_forms:STAIRCASE_METHODS", common=True)
     pool_with: FileLike | None = POOL_WITH._replace(help="Refused: a staircase gives no curve.",
         lacks=only("command", "A staircase gives no curve to compare."))
 
 
-@operation("fit strain-life", "workflows.fits.campaigns:fit_strain_table",
+@operation("fit strain-life", "workflows.fits.strain_life:fit_strain_table",
     Route("POST /fit/strain-life", lane="long", rows="MOST_ROWS"),
     example="sae-1137/tests/1 --report fit.html", **FIT)
 class FitStrainLife(DesignOptions, SpecimenFitOptions):
     """Fit the strain-life and cyclic curves three ways, and recommend one."""
 
     E: Quantity | None = MODULUS
-    method: str | None = option(None, "The way to fit. Else the first three, side by side.",
+    method: str | None = option(None, "The way to fit. Else those that the table's columns allow.",
         choices=(*METHODS, "life-curve", "line"), common=True)
     at: Sequence[Quantity] = option((), "Give the life at this strain amplitude, as 0.4%.",
         "Lives at amplitudes", unit="strain", metavar="STRAIN")
@@ -146,6 +166,7 @@ class FitCrackGrowth(Saving, RateOptions):
         "Supply properties", public="set", python="values")
     exclude: Mapping[str, str] = option({}, "Leave a specimen out, by label. The set keeps why.",
         "Leave out", metavar="SPECIMEN=REASON", topic=Topic.TESTS)
+    by: Sequence[str] = BY
     reading: ReadOptions = ReadOptions()
     conditions: StatedConditions = StatedConditions()
-    out: Path | None = output("Write the rates as CSV.")
+    out: Path | None = output("Write the rates as CSV; or, with groups, a row of constants for each.")

@@ -148,6 +148,8 @@ class Cut:
 
 # fmt: off
 SOURCE = option(None, "The citation of the data: a paper, or a lab's report.", topic=Topic.SAVING)
+JOIN_STARTER = option(False, "Let a material that the table names join the starter one of that name.",
+    topic=Topic.SAVING)
 MODULUS = option(None, "The elastic modulus, as 208GPa.", "Elastic modulus, E", unit="stress",
     topic=Topic.TESTS, common=True)
 # fmt: on

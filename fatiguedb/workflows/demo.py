@@ -13,9 +13,8 @@ from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.spec.lives import StrainLife
 from fatiguedb.spec.option import build
 from fatiguedb.spec.running import DemoOptions
-from fatiguedb.workflows.fits.campaigns import fit_strain_table
 from fatiguedb.workflows.fits.specimens import Fitted
-from fatiguedb.workflows.fits.strain_life import AnyStrainFit
+from fatiguedb.workflows.fits.strain_life import AnyStrainFit, fit_strain_table
 from fatiguedb.workflows.imports.results import Imported
 from fatiguedb.workflows.imports.series import import_tests
 from fatiguedb.workflows.lives.predict import predict

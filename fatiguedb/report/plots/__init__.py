@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fatiguedb.report.plots import campaigns as campaigns
     from fatiguedb.report.plots import cracks as cracks
     from fatiguedb.report.plots import fits as fits
     from fatiguedb.report.plots import histories as histories

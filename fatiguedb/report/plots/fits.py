@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
+from fatiguedb.core.conditions import mean_of
+from fatiguedb.report import plots
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, finish
@@ -17,29 +19,45 @@ from fitting.diagnostics import Diagnostics
 from fitting.sn_fits import SNFit
 
 
-def sn_panels(fitted: Fitted[SNFit], display: Display) -> list[Panel]:
-    shown = fitted.fits[fitted.recommended or next(iter(fitted.fits))]
-    return [
-        partial(_sn_curve, fitted, display),
-        partial(_sn_residuals, fitted, display),
-        partial(probability_plot, shown.diagnostics),
-    ]
+def sn_panels(fitted: Fitted[Any], display: Display) -> list[Panel]:
+    probability = partial(probability_plot, fitted.shown.diagnostics)
+    if not (fitted.is_across_ratios and fitted.recommended):
+        return [
+            partial(_sn_curve, fitted, display),
+            partial(_sn_residuals, fitted, display),
+            probability,
+        ]
+    amplitude, cycles, runout = _sn_points(fitted)
+    means = np.array([mean_of(each, fitted.quantity) for each in fitted.specimens])
+    tests = (amplitude, means, cycles, runout == 1)
+    panels = plots.ratios.ratio_panels(
+        fitted.shown.fit, *tests, fitted.quantity, display, fitted.options or None
+    )
+    return [*panels, probability]
 
 
 def staircase_panels(fitted: Fitted[Any], display: Display) -> list[Panel]:
     def draw(axes: Axes) -> None:
+        shown = partial(display.convert, dimension=fitted.quantity)
         amplitude, _, runout = _sn_points(fitted)
-        amplitude, order = display.convert(amplitude, "stress"), np.arange(1.0, len(runout) + 1)
-        mean, scatter = (
-            display.convert(x, "stress") for x in next(iter(fitted.fits.values())).values.values()
+        order, values = (
+            np.arange(1.0, len(runout) + 1),
+            fitted.shown.values if fitted.recommended else {},
         )
-        axes.axhspan(mean - scatter, mean + scatter, alpha=0.15, label="± one standard deviation")
-        axes.axhline(mean, label="mean fatigue limit")
-        axes.plot(order, amplitude, **GUIDE)
-        draw_tests(axes, order, amplitude, runout)
+        if limit := values.get("fatigue_limit"):
+            if spread := values.get("limit_scatter"):
+                span = limit - spread, limit + spread
+            elif spread := values.get("limit_log_scatter"):
+                span = limit / 10**spread, limit * 10**spread
+            if spread:
+                axes.axhspan(*map(shown, span), alpha=0.15, label="± one standard deviation")
+            average = "median" if fitted.recommended == "probit" else "mean"
+            axes.axhline(shown(limit), label=f"{average} fatigue limit")
+        axes.plot(order, shown(amplitude), **GUIDE)
+        draw_tests(axes, order, shown(amplitude), runout)
         axes.margins(y=0.4)
         axes.locator_params("x", integer=True)
-        finish(axes, "Staircase", "Test", display.labelled("Stress amplitude", "stress"))
+        finish(axes, "Staircase", "Test", display.amplitude_label(fitted.quantity))
 
     return [draw]
 
@@ -77,20 +95,22 @@ def _sn_curve(fitted: Fitted[Any], display: Display, axes: Axes) -> None:
     quantity = fitted.quantity
     amplitude, cycles, runout = _sn_points(fitted)
     margin = (amplitude.max() / amplitude.min()) ** 0.08
-    levels = np.geomspace(amplitude.min() / margin, amplitude.max() * margin, 40)
+    levels = np.geomspace(amplitude.min() / margin, amplitude.max() * margin, 160)
     shown = display.convert(levels, quantity)
     for name, fit in fitted.fits.items():
         if not fit.valid:
             continue
-        is_best, medians = name == fitted.recommended, fit.fit.median_cycles(levels)
+        is_best, medians = name == fitted.recommended, np.minimum(fit.median_cycles(levels), 1e30)
         (line,) = axes.plot(medians, shown, "-" if is_best else "--", label=f"{name}, median")
         if is_best:
-            band, label = np.clip(fit.fit.band(levels), 1e-30, 1e30), "95 % band of the median"
+            band, label = np.clip(fit.band(levels[::4]), 1e-30, 1e30), "95 % band of the median"
             colour = line.get_color()
-            axes.fill_betweenx(shown, *band, color=colour, alpha=0.18, linewidth=0, label=label)
+            axes.fill_betweenx(
+                shown[::4], *band, color=colour, alpha=0.18, linewidth=0, label=label
+            )
         if is_best and fitted.options:
-            design = fit.fit.design_cycles(levels, **fitted.options)
-            axes.plot(design, shown, "-.", color=RED, label=level_name(**fitted.options))
+            design = np.minimum(fit.design_cycles(levels[::4], **fitted.options), 1e30)
+            axes.plot(design, shown[::4], "-.", color=RED, label=level_name(**fitted.options))
     draw_tests(axes, cycles, display.convert(amplitude, quantity), runout)
     axes.set_xlim(cycles.min() / 8, cycles.max() * 4)
     title = "S-N curve" if quantity == "stress" else "Load-life curve"

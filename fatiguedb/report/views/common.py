@@ -1,7 +1,7 @@
 """Parts that several views share."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -75,13 +75,18 @@ def at_level(design: "Design | None") -> str:
     return f" at {level_name(design.reliability, design.confidence)}" if design else ""
 
 
-def recommendation(fitted: "Fitted[Any] | FittedGrowth") -> list[Block]:
+def recommendation(
+    fitted: "Fitted[Any] | FittedGrowth", warned_of: Collection[str] | None = None
+) -> list[Block]:
     """How every fit's page ends."""
+    fits = {
+        name: fit for name, fit in fitted.fits.items() if warned_of is None or name in warned_of
+    }
     return [
         Heading(f"Recommended: {fitted.recommended or 'none'}"),
         Paragraph(fitted.reason),
         *([Paragraph(f"Saved as the draft {fitted.saved}.", "strong")] if fitted.saved else []),
-        Warnings([*fitted.warnings, *_fit_warnings(fitted.fits)]),
+        Warnings([*fitted.warnings, *_fit_warnings(fits)]),
     ]
 
 

@@ -16,13 +16,19 @@ from fatiguedb.core.errors import FatigueError, choose, shortened, some
 from fatiguedb.core.records import InputFile, Specimen
 from fatiguedb.readers.cracks import GROWTH_TABLE
 from fatiguedb.readers.headers import Vocabulary
-from fatiguedb.readers.specimens import SPECIMENS, read_specimens
+from fatiguedb.readers.specimens import (
+    SPECIMENS,
+    SpecimenTable,
+    is_whole_strain,
+    open_specimens,
+)
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Details, Plots, Table, Warnings
 from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.catalogue import specimen_table
+from fatiguedb.spec.fits import SpecimenFitOptions
 from fatiguedb.spec.option import build, flag_of
-from fatiguedb.spec.reading import SpecimenReading, StatedConditions
+from fatiguedb.spec.reading import SpecimenReading
 from fatiguedb.spec.validation import LONGEST_TEXT
 from fatiguedb.web import limits
 from fatiguedb.web.access import perform, require_role
@@ -30,6 +36,8 @@ from fatiguedb.web.pages.forms import Form, FormField, posted, prefilled
 from fatiguedb.web.pages.rendering import html, page_response, routed
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
 from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
+from fatiguedb.workflows.fits.specimens import SpecimenSource
+from fatiguedb.workflows.groups import specimen_groups
 from fatiguedb.workflows.previewing import ColumnPreview, preview
 from fitting.messages import Notice
 
@@ -64,8 +72,8 @@ class Fitting:
     title: str = ""
     body: Markup = field(default_factory=Markup)
     details: Markup = field(default_factory=Markup)
-    recommended: str | None = None
-    saved: str | None = None
+    what: str = "recommended fit"
+    saved: Sequence[str] = ()
     problem: Problem | None = None
 
 
@@ -126,14 +134,15 @@ def _fit(catalogue: Catalogue, fitting: Fitting) -> Fitting:
     except EXPECTED as error:
         return replace(fitting, problem=problem_of(error))
     document = document_of(fitted, _display(form))
+    is_campaign = hasattr(fitted, "groups")
     summary = [each for each in document.blocks if not isinstance(each, Plots | Details)]
     return replace(
         fitting,
         title=document.title,
         body=html(summary),
         details=html([each for each in document.blocks if isinstance(each, Plots | Details)]),
-        recommended=fitted.recommended,
-        saved=fitted.saved,
+        what="fit of each group" if is_campaign else f"{fitted.recommended or 'recommended'} fit",
+        saved=fitted.saved if is_campaign else (*filter(None, [fitted.saved]),),
     )
 
 
@@ -151,7 +160,7 @@ def _settle_kind(fitting: Fitting) -> None:
     if meanings(form, of_cracks) & {"rate", "crack_length", "full_length"}:
         fitting.kind = "crack-growth"
     else:
-        has_strain = any("strain" in each for each in meanings(form, of_specimens))
+        has_strain = any(is_whole_strain(each) for each in meanings(form, of_specimens))
         fitting.kind = "strain-life" if has_strain else "sn"
 
 
@@ -168,15 +177,29 @@ def _options(fitting: Fitting) -> Given:
     fitting.columns = preview(given["file"], kind.vocabulary, reading, limits.MOST_COLUMNS)
     given |= column_options(form, fitting.columns)
     if kind.vocabulary is SPECIMENS:
-        reading, needs_lives = build(SpecimenReading, given), fitting.kind != "staircase"
-        conditions = build(StatedConditions, given).parsed
-        found = read_specimens(given["file"], reading, conditions, needs_lives).series
-        fitting.specimens = specimen_table(found.specimens, _display(form))
-        if cleared := settle_specimens(form, found.specimens):
+        found = _specimens(given, fitting.kind)
+        fitting.specimens = specimen_table(found, _display(form))
+        if cleared := settle_specimens(form, found):
             fitting.notices += cleared
             _put_off_saving(fitting)
-        given["exclude"] = reasons_to_leave_out(form, len(found.specimens))
+        given["exclude"] = reasons_to_leave_out(form, len(found))
     return given
+
+
+def _specimens(given: Given, kind: str) -> list[Specimen]:
+    """In the order in which a fit counts them: with groups, one group after another."""
+    options = build(SpecimenFitOptions, given | {"save": False})
+    source = SpecimenSource(
+        options, needs_lives=kind != "staircase", of_stress=kind != "strain-life"
+    )
+    table = open_specimens(given["file"], options.reading)
+    groups = (
+        specimen_groups(table, options.by, source.read)
+        if options.by
+        else [({}, source.read(table))]
+    )
+    tables = (each for _, each in groups if isinstance(each, SpecimenTable))
+    return [specimen for each in tables for specimen in each.series.specimens]
 
 
 def _fitted(catalogue: Catalogue, fitting: Fitting, given: Given) -> Any:

@@ -17,8 +17,8 @@ from fatiguedb.core.results import Result, to_plain
 from fatiguedb.core.service import are_rivals
 from fatiguedb.core.version import VERSION
 from fatiguedb.spec.curation import EstimateOptions
+from fatiguedb.workflows.imports.owners import Owners, require_key_to_save
 from fatiguedb.workflows.imports.rows import with_verdict
-from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants, Provenance
 from fitting.consistency import Consistency, check_consistency
 from fitting.estimates import ESTIMATES, Rule
@@ -179,7 +179,8 @@ def _saved(catalogue: Catalogue, estimated: Estimated, owner: Material | None) -
         fit={**to_plain(fit), "options": basis, "version": VERSION},
     )
     with catalogue.writing() as session:
-        material, notices = material_for_tests(session, estimated.subject)
+        owners = Owners(session, estimated.subject)
+        material, notices = owners.of(None), [*owners.notices()]
         material.family = material.family or estimated.family.replace("-", " ")
         row, is_new = add_set(session, material, with_verdict(new), Source(fit.source))
         saved = catalogue.load_set(session, set_id(material.key, row.kind, row.number))[1]

@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.catalogue.identity import split_id
 from fatiguedb.catalogue.materials import find_material
-from fatiguedb.catalogue.sets import add_set, set_id, source_of_set
+from fatiguedb.catalogue.sets import add_set, source_of_set
 from fatiguedb.core.audit import audit
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.properties import parse_properties
@@ -18,14 +19,22 @@ from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source
 from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.core.version import VERSION
-from fatiguedb.readers.cracks import GrowthTable, read_growth
-from fatiguedb.readers.table import ColumnReading
+from fatiguedb.readers.cracks import GrowthTable, open_growth, read_growth
+from fatiguedb.readers.groups import By
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.spec.fits import FitCrackGrowth, RateOptions
-from fatiguedb.spec.option import options_of, stated_options
+from fatiguedb.spec.option import options_of, refuse_stated, stated_options
 from fatiguedb.spec.reading import ReadOptions, StatedConditions
+from fatiguedb.workflows.fits.campaigns import Campaign, campaign_of
 from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
-from fatiguedb.workflows.fits.specimens import FitResult, about_saved, about_unsaved, method_to_save
-from fatiguedb.workflows.imports.series import material_for_tests, require_key_to_save
+from fatiguedb.workflows.fits.specimens import (
+    UNKNOWN_TEMPERATURE,
+    FitResult,
+    cited,
+    saved_if_asked,
+)
+from fatiguedb.workflows.groups import for_each, group_name, read_groups
+from fatiguedb.workflows.imports.owners import Owners, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.crack_constants import KIND, about_units, with_factors
 from fatiguedb.workflows.opening import Opener
@@ -76,31 +85,74 @@ class FittedGrowth(FitResult):
     rates: Rates
     source: Source
     columns: tuple[ColumnReading, ...]
-    warnings: tuple[Notice, ...]
     read: GrowthTable | None = field(repr=False)
     _view = "report.views.growth_fits:growth_fit_view"
 
-    def _saved_in(self, catalogue: Catalogue, key: str | None, source: str | None) -> Any:
-        if not key:
-            raise FatigueError("Give the material to save under: a known key, or a new one.")
-        cited = replace(self.source, citation=source or self.source.citation)
-        return _saved(catalogue, replace(self, source=cited), key)
+    def _stored(self, owners: Owners, source: str | None) -> Self:
+        fit, cited_source = self._best, cited(self.source, source)
+        new = NewSet(
+            kind=KIND,
+            origin="fitted",
+            values=fit.constants,
+            conditions=self.conditions,
+            note=group_name(self.by) or None,
+            caution=self._caution(GROWTH_DOUBTS),
+            fit={
+                **to_plain(fit),
+                "specimens": to_plain(self.specimens),
+                "rates": self.rates.to_dict(),
+                "options": self.options,
+                "yield_strength": self.yield_strength,
+                "version": VERSION,
+            },
+        )
+        owner = owners.of(self.named_material)
+        saved = self._as_saved(owner, *add_set(owners.session, owner, new, cited_source))
+        return replace(saved, source=cited_source)
 
     def _whole_table(self) -> Columns | Iterable[Columns]:
         return self.rates
 
 
-def fit_growth_table(open_catalogue: Opener, options: FitCrackGrowth) -> FittedGrowth:
-    """Fit the growth laws to a file, or to the rates that a saved fit kept."""
-    require_key_to_save(options.save, options.material)
-    options, entered = with_factors(options), _entered(options)
-    tests = growth_tests(open_catalogue, options, entered.get("yield_strength"))
+def fit_growth_table(open_catalogue: Opener, options: FitCrackGrowth) -> FittedGrowth | Campaign:
+    """Fit the growth laws to a file, to each of its groups, or to the rates of a saved fit."""
+    file, is_stored = options.file, isinstance(options.file, str) and split_id(options.file)
+    table = None if is_stored else open_growth(file, options.reading)
+    require_key_to_save(options.save, options.material, table)
+    options, strength = with_factors(options), _entered(options).get("yield_strength")
+    if table is None:
+        refuse_stated(options, ["by"], "needs a file, since stored rates keep no columns")
+        tests = _of_set(str(file), options, strength, open_catalogue())
+        return saved_if_asked(open_catalogue, options, _fit(tests, options))
+    read = partial(growth_tests, open_catalogue, options, strength)
+    if not options.by:
+        return saved_if_asked(open_catalogue, options, _fit(read(table), options))
+    groups = read_groups(table, options.by, read)
+    labels = {id(g): {*g.rates.specimen} for _, g in groups if isinstance(g, GrowthTests)}
+    for label in options.exclude:
+        if sum(label in each for each in labels.values()) != 1:
+            raise FatigueError(f"--exclude: no one group has a specimen {label!r}. Use --where.")
+
+    def fit_group(_: By, tests: GrowthTests) -> FittedGrowth:
+        own = {label: why for label, why in options.exclude.items() if label in labels[id(tests)]}
+        return _fit(tests, replace(options, exclude=own))
+
+    return campaign_of(open_catalogue, options, for_each(groups, fit_group, "Fitting the groups"))
+
+
+def _fit(tests: "GrowthTests", options: FitCrackGrowth) -> FittedGrowth:
     rates = tests.rates
     _narrow(rates, options)
     left_out = dict(Counter(rates.left_out[~rates.is_used]))
-    fits, skipped = _fits(rates, options.law, entered.get("forman_Kc"), left_out)
+    fits, skipped = _fits(rates, options.law, _entered(options).get("forman_Kc"), left_out)
     choice = recommend_law(fits)
-    fitted = FittedGrowth(
+    conditions = _with_ratios(tests.conditions, rates)
+    return FittedGrowth(
+        conditions=conditions,
+        named_material=tests.read.material if tests.read else None,
+        assumptions=(UNKNOWN_TEMPERATURE,)
+        if conditions.temperature is None and not conditions.temperature_range
+        else (),
         subject=tests.subject,
         fits=fits,
         recommended=choice.method,
@@ -114,13 +166,26 @@ def fit_growth_table(open_catalogue: Opener, options: FitCrackGrowth) -> FittedG
         columns=tests.read.table.readings if tests.read else (),
         warnings=(
             *tests.notices,
-            *_about_left_out(left_out, options),
+            *_about_left_out(left_out),
             *skipped,
             *(_about_fit(fits[choice.method], rates) if choice.method else ()),
         ),
         read=tests.read,
     )
-    return _saved(open_catalogue(), fitted, options.material or "") if options.save else fitted
+
+
+def _with_ratios(conditions: Conditions, rates: Rates) -> Conditions:
+    if rates.stress_ratio is None:
+        return conditions
+    ratios = rates.stress_ratio[rates.is_used]
+    if np.ptp(ratios) < SAME_RATIO:
+        return replace(
+            conditions, stress_ratio=round(float(ratios.mean()), 3), stress_ratio_range=None
+        )
+    return replace(
+        conditions,
+        stress_ratio_range=(round(float(ratios.min()), 3), round(float(ratios.max()), 3)),
+    )
 
 
 def _entered(options: FitCrackGrowth) -> dict[str, float]:
@@ -189,16 +254,14 @@ def left_out_text(left_out: Mapping[str, int]) -> str:
     return f"Rates left out: {counts}." if counts else ""
 
 
-def _about_left_out(left_out: Mapping[str, int], options: FitCrackGrowth) -> Iterator[Notice]:
+def _about_left_out(left_out: Mapping[str, int]) -> Iterator[Notice]:
     asked = (OUTSIDE_RANGE, "specimen ")
     if unasked := {why: count for why, count in left_out.items() if not why.startswith(asked)}:
         yield Notice("rates-left-out", left_out_text(unasked))
-    if not options.save:
-        yield from about_unsaved(options.material)
 
 
 def _about_fit(fit: GrowthFit, rates: Rates) -> Iterator[Notice]:
-    yield from audit(fit.values)
+    yield from audit(fit.values, fitted=fit.values)
     yield from about_units(fit.method, fit.values)
     if rates.cycles is None:
         return
@@ -226,41 +289,6 @@ def _by_specimen(rates: Rates) -> Iterator[SpecimenFit]:
         )
 
 
-def _saved(catalogue: Catalogue, fitted: FittedGrowth, key: str) -> FittedGrowth:
-    fit, rates = fitted.fits[method_to_save(fitted.recommended, fitted.reason)], fitted.rates
-    conditions, doubts = (
-        Conditions(**fitted.options["conditions"]),
-        (*fitted.warnings, *fit.warnings),
-    )
-    if (
-        rates.stress_ratio is not None
-        and np.ptp(ratios := rates.stress_ratio[rates.is_used]) < SAME_RATIO
-    ):
-        conditions = replace(conditions, stress_ratio=round(float(ratios.mean()), 3))
-    new = NewSet(
-        kind=KIND,
-        origin="fitted",
-        values=fit.constants,
-        conditions=conditions,
-        caution="; ".join(GROWTH_DOUBTS[n.code] for n in doubts if n.code in GROWTH_DOUBTS) or None,
-        fit={
-            **to_plain(fit),
-            "specimens": to_plain(fitted.specimens),
-            "rates": rates.to_dict(),
-            "options": fitted.options,
-            "yield_strength": fitted.yield_strength,
-            "version": VERSION,
-        },
-    )
-    with catalogue.writing() as session:
-        material, notices = material_for_tests(session, key)
-        row, is_new = add_set(session, material, new, fitted.source)
-    saved = set_id(material.key, row.kind, row.number)
-    notices += about_saved(saved, is_new)
-    earlier = (each for each in fitted.warnings if each.code != "not-saved")
-    return replace(fitted, saved=saved, catalogue=catalogue, warnings=(*earlier, *notices))
-
-
 @dataclass(frozen=True)
 class GrowthTests:
     """`yield_strength` is that of the size check. `read` is the table, if there is one."""
@@ -275,15 +303,13 @@ class GrowthTests:
 
 
 def growth_tests(
-    open_catalogue: Opener, options: FitCrackGrowth, strength: float | None
+    open_catalogue: Opener, options: FitCrackGrowth, strength: float | None, table: InputTable
 ) -> GrowthTests:
-    file, conditions = options.file, options.conditions.parsed
-    if isinstance(file, str) and split_id(file):
-        return _of_set(file, options, strength, open_catalogue())
-    ratio = conditions.stress_ratio
+    stated = options.conditions.parsed
+    ratio = stated.stress_ratio
     if ratio is not None and ratio >= 1:
         raise FatigueError(f"--stress-ratio is {ratio:g}: give minimum over maximum, below 1.")
-    read = read_growth(file, options.reading, ratio)
+    read = read_growth(table, stated)
     if ratio is not None and not np.allclose(
         read.columns.get("stress_ratio", ratio), ratio, 0, 0.01
     ):
@@ -297,7 +323,7 @@ def growth_tests(
         rates, notices = rates_as_given(read, options, ratio)
     held, notices = read.table.file, [*read.table.notices, *notices]
     source = Source(options.source, file_name=held.name, sha256=held.sha256)
-    return GrowthTests(held.name, rates, source, conditions, strength, notices, read)
+    return GrowthTests(held.name, rates, source, read.conditions, strength, notices, read)
 
 
 def _of_set(

@@ -15,11 +15,13 @@ from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.spec.option import refuse_stated
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
+from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
 from fatiguedb.workflows.fits.specimens import (
     Chosen,
     DesignPoint,
     Excluded,
     Fitted,
+    SpecimenSource,
     choose_specimens,
     finish_fit,
     pooling_of,
@@ -112,6 +114,14 @@ class Fitter:
         except FitError:
             return None
         return fit.life_error if isinstance(fit, StrainLifeFit) else None
+
+
+def fit_strain_table(
+    open_catalogue: Opener, options: FitStrainLife
+) -> Fitted[AnyStrainFit] | Campaign:
+    return fit_specimens(
+        fit_strain_series, open_catalogue, options, SpecimenSource(options, options.E)
+    )
 
 
 def fit_strain_series(

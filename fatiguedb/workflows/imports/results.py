@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from fatiguedb.core.audit import Finding
 from fatiguedb.core.results import Result
+from fatiguedb.readers.groups import By
 from fatiguedb.readers.table import ColumnReading
+from fatiguedb.workflows.groups import FailedGroup
 from fitting.messages import Notice
 
 
@@ -15,6 +17,17 @@ class RowFinding(Finding):
     set: str
     material: str
     row: int
+
+
+@dataclass(frozen=True)
+class StoredGroup:
+    """One group of a table of specimens, and the ID of its series."""
+
+    by: By
+    id: str
+    added: int
+    unchanged: int
+    findings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,11 +44,15 @@ class Imported(Result):
     unchanged: int
     ids: tuple[str, ...]
     statuses: tuple[str, ...] = ()
+    groups: tuple[StoredGroup | FailedGroup, ...] = ()
     new_materials: tuple[str, ...]
     dry_run: bool = False
     columns: tuple[ColumnReading, ...]
     findings: tuple[Notice, ...]
     _view = "report.views.checks:import_view"
+
+    def _is_success(self) -> bool:
+        return not any(isinstance(each, FailedGroup) for each in self.groups)
 
     def _rows(self) -> object:
         return self.findings

@@ -1,46 +1,79 @@
 """Import a table of specimens as a test series."""
 
 from dataclasses import replace
-
-from sqlmodel import Session
+from functools import partial
 
 from fatiguedb.catalogue.handle import Catalogue
-from fatiguedb.catalogue.identity import split_id
-from fatiguedb.catalogue.materials import add_material, find_material, near_matches
-from fatiguedb.catalogue.series import add_series, series_id, series_of
-from fatiguedb.catalogue.tables import MaterialRow
+from fatiguedb.catalogue.series import add_series, series_id
+from fatiguedb.catalogue.tables import SourceRow
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.properties import parse_property
-from fatiguedb.readers.specimens import SpecimenTable, read_specimens
+from fatiguedb.readers.groups import By, names_several_materials
+from fatiguedb.readers.specimens import SpecimenTable, open_specimens, specimens_in
+from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.curation import ImportTests
-from fatiguedb.workflows.imports.results import Imported
+from fatiguedb.workflows.groups import FailedGroup, for_each, specimen_groups, summed
+from fatiguedb.workflows.imports.owners import Owners
+from fatiguedb.workflows.imports.results import Imported, StoredGroup
 from fitting.messages import Notice
 
 
 def import_tests(catalogue: Catalogue, options: ImportTests) -> Imported:
-    """Store a file's specimens under a material, which is added if it is new."""
-    table = read_specimens(options.file, options.reading, options.conditions.parsed)
-    table = described(table, options.source, options.E)
+    """Store a file's specimens: a series for each group, and for each material that it names."""
+    table = open_specimens(options.file, options.reading)
+    if not (options.material or "material" in table):
+        raise FatigueError(
+            f"{table.name} names no material. Give --material KEY: a key of the catalogue, or a new one."
+        )
+
+    def read(part: InputTable) -> SpecimenTable:
+        return described(specimens_in(part, options.conditions.parsed), options.source, options.E)
+
+    # With a key and no groups, several materials are refused as they are read.
+    is_parted = options.by or (not options.material and names_several_materials(table))
+    groups = specimen_groups(table, options.by, read) if is_parted else [({}, read(table))]
+    tables = [each for _, each in groups if isinstance(each, SpecimenTable)]
     with catalogue.writing(options.dry_run) as session:
-        owner, notices = material_for_tests(session, options.material)
-        row, is_new = add_series(session, owner, table.series)
-        new_materials = (owner.key,) if notices else ()
-        kept = series_of(session, owner)[row.number - 1]
-    if table.series.E not in (None, kept.E) or options.source not in (None, kept.source.citation):
-        message = f"{kept.id} keeps the modulus and the source that it was first stored with."
-        notices.append(Notice("not-updated", message))
-    count = len(table.series.specimens)
+        owners = Owners(session, options.material, options.join_starter)
+        owners.warn_of_mixture(each.material for each in tables)
+        done = for_each(groups, partial(_store, owners, options), "Storing the series")
+        stored = [each for _, each in done if isinstance(each, StoredGroup)]
+        if not stored:
+            raise FatigueError(
+                next(each.error for _, each in done if isinstance(each, FailedGroup))
+            )
     return Imported(
-        file=table.series.source.file_name or "",
+        file=table.file.name,
         what="specimens",
-        added=count if is_new else 0,
-        unchanged=0 if is_new else count,
-        ids=(series_id(owner.key, row.number),),
-        new_materials=new_materials,
+        added=sum(each.added for each in stored),
+        unchanged=sum(each.unchanged for each in stored),
+        ids=tuple(each.id for each in stored),
+        groups=tuple(each for _, each in done) if is_parted else (),
+        new_materials=tuple(owners.added),
         dry_run=options.dry_run,
-        columns=table.columns,
-        findings=(*table.notices, *notices),
+        columns=tables[0].columns,
+        findings=(
+            *summed([(each.by, each.findings) for each in stored]),
+            *summed(
+                [
+                    (by, [Notice("group-failed", e.error)] if isinstance(e, FailedGroup) else [])
+                    for by, e in done
+                ]
+            ),
+            *owners.notices(),
+        ),
     )
+
+
+def _store(owners: "Owners", options: ImportTests, by: By, table: SpecimenTable) -> StoredGroup:
+    owner, series, notices = owners.of(table.material), table.series, [*table.notices]
+    row, is_new = add_series(owners.session, owner, series)
+    id, count = series_id(owner.key, row.number), len(series.specimens)
+    citation = owners.session.get_one(SourceRow, row.source_id).citation
+    if series.E not in (None, row.modulus) or options.source not in (None, citation):
+        message = f"{id} keeps the modulus and the source that it was first stored with."
+        notices.append(Notice("not-updated", message))
+    return StoredGroup(by, id, count if is_new else 0, 0 if is_new else count, tuple(notices))
 
 
 def described(
@@ -53,19 +86,3 @@ def described(
     if modulus is not None:
         series = replace(series, E=parse_property("E", modulus, "--E"))
     return replace(table, series=series)
-
-
-def material_for_tests(session: Session, key: str) -> tuple[MaterialRow, list[Notice]]:
-    """The material, with a notice if it had to be added."""
-    if split_id(key):
-        raise FatigueError(f"--material: give a material's key here, as {key.split('/')[0]}.")
-    if known := find_material(session, key):
-        return known, []
-    hint = near_matches(session, key)
-    material = add_material(session, key, key)
-    return material, [Notice("new-material", f"{material.key} is a new material.{hint}")]
-
-
-def require_key_to_save(save: bool, material: str | None) -> None:
-    if save and not material:
-        raise FatigueError("--save needs --material KEY: a key of the catalogue, or a new one.")

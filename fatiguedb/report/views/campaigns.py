@@ -1,0 +1,151 @@
+"""The fits of a campaign's groups, in one table, and whether the groups differ."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fatiguedb.core.errors import some
+from fatiguedb.core.properties import GROWTH_COEFFICIENTS, PROPERTIES
+from fatiguedb.report import plots
+from fatiguedb.report.display import NOTHING, Display, lifetime, number
+from fatiguedb.report.document import (
+    Block,
+    Details,
+    Document,
+    Heading,
+    Paragraph,
+    Plots,
+    Table,
+    Warnings,
+)
+from fatiguedb.report.showing import document_of
+from fatiguedb.report.views.common import columns_read, counted, level_name
+from fatiguedb.workflows.fits.campaigns import Campaign, fault_of
+from fatiguedb.workflows.groups import FailedGroup, group_name
+from fitting.diagnostics import LEVEL
+
+# A terminal shows so many groups, and a report so many in full.
+MOST_LISTED, MOST_IN_FULL = 60, 12
+TITLES = {
+    "stress-life": "S-N fits",
+    "load-life": "Load-life fits",
+    "strain-life": "Strain-life fits",
+    "crack-growth": "Crack growth fits",
+}
+
+
+def campaign_view(campaign: Campaign, display: Display) -> Document:
+    fitted, groups = campaign.fitted, campaign.groups
+    failed = [(group_name(each.by), fault) for each in groups if (fault := fault_of(each))]
+    blocks = [*columns_read(campaign.columns)]
+    if fitted:
+        blocks += [
+            Heading("The recommended fit of each group"),
+            *_shortened(_results(campaign, display)),
+        ]
+    if failed:
+        blocks += [Heading("Not fitted"), *_shortened(Table(("Group", "Why"), failed, "<<"))]
+    blocks += _comparison(campaign)
+    if campaign.saved:
+        blocks.append(
+            Paragraph(f"Saved as drafts: {some(campaign.saved, MOST_IN_FULL)}.", "strong")
+        )
+    blocks += [
+        Warnings(campaign.warnings),
+        Plots(lambda: plots.campaigns.campaign_panels(campaign, display)),
+    ]
+    if len(groups) <= MOST_IN_FULL:
+        blocks += [_in_full(each, display) for each in groups if not isinstance(each, FailedGroup)]
+    title = (
+        f"{TITLES.get(campaign.kind, 'Fits')} of {campaign.subject} by {', '.join(groups[0].by)}"
+    )
+    return Document(f"{title} ({len(fitted):,} of {counted(len(groups), 'groups')} fitted)", blocks)
+
+
+def _shortened(table: Table) -> Iterator[Block]:
+    yield Table(table.headers, table.rows[:MOST_LISTED], table.align)
+    if rest := table.rows[MOST_LISTED:]:
+        yield Paragraph(
+            f"And {len(rest):,} more: --out, --report and --json have them all.", "quiet"
+        )
+        yield Details([Table(table.headers, rest, table.align)])
+
+
+def _results(campaign: Campaign, display: Display) -> Table:
+    rows = [_cells(each, campaign, display) for each in campaign.fitted]
+    headers = [*dict.fromkeys(header for row in rows for header in row)]
+    by = [*campaign.groups[0].by]
+    cells = [
+        [
+            *(each or "(blank)" for each in group.by.values()),
+            *(row.get(h, NOTHING) for h in headers),
+        ]
+        for group, row in zip(campaign.fitted, rows, strict=True)
+    ]
+    align = "<" * len(by) + "".join("<" if h in ("Fit", "Constants") else ">" for h in headers)
+    return Table([*by, *headers], cells, align)
+
+
+def _cells(group: Any, campaign: Campaign, display: Display) -> dict[str, str]:
+    fit = group.fits[group.recommended]
+    constants = {name: value for name, value in fit.constants.items() if name != "E"}
+    scatter, runouts = (
+        constants.pop("scatter", None),
+        sum(getattr(s, "runout", 0) for s in group.specimens),
+    )
+    cells = {
+        "Tests": f"{len(group.specimens):,}",
+        **({"Run-outs": f"{runouts:,}"} if campaign.kind != "crack-growth" else {}),
+        "Fit": group.recommended,
+        "Constants": ", ".join(
+            _constant(name, value, display) for name, value in constants.items()
+        ),
+        **({"Scatter": number(scatter, 3)} if scatter is not None else {}),
+    }
+    for at in getattr(fit, "lives", ()) if campaign.has_levels else ():
+        level = display.quantity(at.amplitude, group.quantity)
+        cells[f"Cycles at {level}"] = lifetime(at.median)
+        if at.design is not None:
+            name = level_name(group.options["reliability"], group.options["confidence"])
+            cells[f"{name} at {level}"] = lifetime(at.design)
+    return cells
+
+
+def _constant(name: str, value: float, display: Display) -> str:
+    shown = number(value) if name in GROWTH_COEFFICIENTS else display.property(name, value)
+    # A line may break between two constants, but not inside one.
+    return f"{PROPERTIES[name].symbol} {shown}".replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def _comparison(campaign: Campaign) -> Iterator[Block]:
+    if not (comparison := campaign.comparison):
+        return
+    tests = {
+        "A common slope": comparison.common_slope,
+        "A common level, given that": comparison.common_level,
+        "One line for all": comparison.common_line,
+    }
+    rows = [
+        (name, number(test.F), "{:,} and {:,}".format(*test.freedom), f"{test.p:.2g}",
+         "the groups differ" if test.p < LEVEL else "not refuted")
+        for name, test in tests.items()
+        if test
+    ]  # fmt: skip
+    yield Heading("The groups' straight log-log lines, compared")
+    if rows:
+        yield Table(("", "F", "Degrees of freedom", "p", "At 5 %"), rows, "<>>><")
+    ratios = [
+        (each.name, number(each.life_ratio.value, 3),
+         " to ".join(number(end, 3) for end in each.life_ratio.interval or ()) or NOTHING)
+        for each in comparison.lives
+    ]  # fmt: skip
+    table = Table(("With a common slope", "Life over the others'", "95 % interval"), ratios)
+    yield table if len(ratios) <= MOST_LISTED else Details([table])
+    if comparison.left_out:
+        names = some(f"{each.name} ({each.reason})" for each in comparison.left_out)
+        yield Paragraph(f"Not compared: {names}.", "quiet")
+
+
+def _in_full(group: Any, display: Display) -> Details:
+    document = document_of(group, display)
+    own = (each for each in document.blocks if not isinstance(each, Plots))
+    return Details([Heading(f"{group_name(group.by)}: {document.title}"), *own])
