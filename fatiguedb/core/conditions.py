@@ -55,12 +55,12 @@ def set_cycle(specimen: Specimen) -> tuple[float, float] | None:
     return None
 
 
-def mean_of(specimen: Specimen, quantity: str) -> float | None:
-    """The mean stress or load that was measured, or else the one that its R gives."""
+def mean_of(specimen: Specimen, quantity: str) -> float:
+    """The mean stress or load that was measured, or else the one that its R gives, or NaN."""
     mean, ratio = getattr(specimen, f"mean_{quantity}"), specimen.stress_ratio
     if mean is None and ratio is not None:
         return mean_at(getattr(specimen, f"{quantity}_amplitude"), ratio)
-    return mean
+    return math.nan if mean is None else mean
 
 
 def specimen_ratio(specimen: Specimen) -> float | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fatiguedb.core.conditions import conditions_of, mixtures
+from fatiguedb.core.conditions import UNSTATED, conditions_of, mixtures
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import Conditions, FileLike, Specimen
 from fatiguedb.core.units import UNITS
@@ -100,7 +100,7 @@ class GrowthTable:
     rows: list[int]
     table: InputTable
     material: str | None = None
-    conditions: Conditions = Conditions()
+    conditions: Conditions = UNSTATED
 
 
 def open_growth(file: FileLike, options: ReadOptions) -> InputTable:

@@ -169,4 +169,4 @@ class FitCrackGrowth(Saving, RateOptions):
     by: Sequence[str] = BY
     reading: ReadOptions = ReadOptions()
     conditions: StatedConditions = StatedConditions()
-    out: Path | None = output("Write the rates as CSV; or, with groups, a row of constants for each.")
+    out: Path | None = output("Write the rates as CSV; or a row of constants for each group.")

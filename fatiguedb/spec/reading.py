@@ -148,7 +148,7 @@ class Cut:
 
 # fmt: off
 SOURCE = option(None, "The citation of the data: a paper, or a lab's report.", topic=Topic.SAVING)
-JOIN_STARTER = option(False, "Let a material that the table names join the starter one of that name.",
+JOIN_STARTER = option(False, "Let a material of the table join the starter one of its name.",
     topic=Topic.SAVING)
 MODULUS = option(None, "The elastic modulus, as 208GPa.", "Elastic modulus, E", unit="stress",
     topic=Topic.TESTS, common=True)

@@ -13,7 +13,7 @@ from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.spec.lives import StrainLife
 from fatiguedb.spec.option import build
 from fatiguedb.spec.running import DemoOptions
-from fatiguedb.workflows.fits.specimens import Fitted
+from fatiguedb.workflows.fits.results import Fitted
 from fatiguedb.workflows.fits.strain_life import AnyStrainFit, fit_strain_table
 from fatiguedb.workflows.imports.results import Imported
 from fatiguedb.workflows.imports.series import import_tests
@@ -41,7 +41,9 @@ def run_demo(catalogue: Catalogue, options: DemoOptions) -> Demo:
         file=seed_file(about["file"]), material="demo-steel", source=about["source"], E=about["E"]
     )
     imported = import_tests(catalogue, tests)
-    fitted = fit_strain_table(lambda: catalogue, FitStrainLife(file=imported.ids[0], save=True))
+    fitted: Any = fit_strain_table(
+        lambda: catalogue, FitStrainLife(file=imported.ids[0], save=True)
+    )
 
     def life(**given: Any) -> Any:
         return predict(catalogue, build(StrainLife, {"material": [fitted.saved], **given}))

@@ -10,7 +10,7 @@ from fatiguedb.core.conditions import mean_of
 from fatiguedb.core.errors import clipped
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import GUIDE, POINTS, Style, finish
+from fatiguedb.report.plots.axes import GUIDE, RUNOUTS, Style, finish
 from fatiguedb.workflows.fits.campaigns import Campaign
 from fatiguedb.workflows.groups import FailedGroup
 
@@ -18,6 +18,8 @@ MARKERS, COLOURS = "osD^vP", 6
 # More groups than this cannot be told apart, so they are drawn alike.
 MOST_NAMED = 24
 LONGEST_NAME = 44
+LINE: Style = {"marker": ""}
+ARROWS: Style = {"marker": ">", "markerfacecolor": "white", "linestyle": "none"}
 
 
 def campaign_panels(campaign: Campaign, display: Display) -> list[Panel]:
@@ -28,6 +30,10 @@ def campaign_panels(campaign: Campaign, display: Display) -> list[Panel]:
         _rates if campaign.kind == "crack-growth" else _curves if groups[0].has_curve else _limits
     )
     return [partial(draw, groups, display)]
+
+
+def _draw(axes: Axes, x: Any, y: Any, style: Style, **more: Any) -> None:
+    axes.plot(x, y, **style, **more)
 
 
 def _style(place: int, count: int) -> Style:
@@ -49,8 +55,12 @@ def _name(axes: Axes, group: Any, style: Style, count: int, more: str = "") -> N
         label = clipped(", ".join(each or "(blank)" for each in group.by.values()), LONGEST_NAME)
         # Matplotlib leaves a label that starts with an underscore out of the legend.
         line = {} if group.recommended else {"linestyle": "none"}
-        axes.plot(
-            [], [], **style | line, label=f" {label}{more if group.recommended else ' (no fit)'}"
+        _draw(
+            axes,
+            [],
+            [],
+            style | line,
+            label=f" {label}{more if group.recommended else ' (no fit)'}",
         )
 
 
@@ -68,10 +78,9 @@ def _curves(groups: list[Any], display: Display, axes: Axes) -> None:
                 amplitude, [mean_of(s, quantity) for s in specimens]
             )
         shown, failed = display.convert(amplitude, quantity), runout == 0
-        axes.plot(cycles[failed], shown[failed], **style, linestyle="none")
+        _draw(axes, cycles[failed], shown[failed], style, linestyle="none")
         if not failed.all():
-            open_arrow = {"marker": ">", "markerfacecolor": "white", "linestyle": "none"}
-            axes.plot(cycles[~failed], shown[~failed], **style | open_arrow)
+            _draw(axes, cycles[~failed], shown[~failed], style | ARROWS)
         if fit:
             levels = np.geomspace(amplitude.min(), amplitude.max(), 120)
             medians = np.minimum(fit.median_cycles(levels), 1e30)
@@ -84,11 +93,11 @@ def _curves(groups: list[Any], display: Display, axes: Axes) -> None:
                     np.append(levels[0], levels),
                     np.append(max(medians[0], cycles.max()), medians),
                 )
-            axes.plot(medians, display.convert(levels, quantity), **style | {"marker": ""})
+            _draw(axes, medians, display.convert(levels, quantity), style | LINE)
         _name(axes, group, style, len(groups), ", as R = -1" if is_across else "")
         lives += [cycles.min(), cycles.max()]
     if any(each.runout for group in groups for each in group.specimens):
-        axes.plot([], [], **POINTS | {"marker": ">", "markerfacecolor": "white"}, label=" run-outs")
+        _draw(axes, [], [], RUNOUTS, label=" run-outs")
     axes.set_xlim(min(lives) / 3, max(lives) * 3)
     _finish(axes, groups, "Median curves", "Cycles, N", display.amplitude_label(quantity), "xy")
 
@@ -102,20 +111,19 @@ def _limits(groups: list[Any], display: Display, axes: Axes) -> None:
         )
         order = place + np.linspace(-0.35, 0.35, len(levels))
         failed = np.array([not each.runout for each in group.specimens])
-        axes.plot(order, levels, **GUIDE)
-        axes.plot(order[failed], levels[failed], **style, linestyle="none")
-        axes.plot(
+        _draw(axes, order, levels, GUIDE)
+        _draw(axes, order[failed], levels[failed], style, linestyle="none")
+        _draw(
+            axes,
             order[~failed],
             levels[~failed],
-            **style | {"marker": ">"},
-            markerfacecolor="white",
-            linestyle="none",
+            style | ARROWS,
         )
         if group.recommended:
             limit = display.convert(group.fits[group.recommended].values["fatigue_limit"], quantity)
-            axes.plot([place - 0.42, place + 0.42], [limit, limit], **style | {"marker": ""})
+            _draw(axes, [place - 0.42, place + 0.42], [limit, limit], style | LINE)
         _name(axes, group, style, len(groups))
-    axes.plot([], [], **POINTS | {"marker": ">", "markerfacecolor": "white"}, label=" run-outs")
+    _draw(axes, [], [], RUNOUTS, label=" run-outs")
     axes.set_xticks([])
     axes.margins(y=0.3)
     _finish(
@@ -132,10 +140,11 @@ def _rates(groups: list[Any], display: Display, axes: Axes) -> None:
         style, rates = _style(place, len(groups)), group.rates
         delta_K, rate = rates.delta_K[rates.is_used], rates.rate[rates.is_used]
         x = display.convert(delta_K, "intensity")
-        axes.plot(
+        _draw(
+            axes,
             x,
             display.convert(rate, "growth"),
-            **style | {"markersize": 2.5, "alpha": 0.45},
+            style | {"markersize": 2.5, "alpha": 0.45},
             linestyle="none",
         )
         if group.recommended:
@@ -148,7 +157,7 @@ def _rates(groups: list[Any], display: Display, axes: Axes) -> None:
             for ratio in np.unique(ratios):
                 own = np.flatnonzero(ratios == ratio)
                 own = own[np.argsort(x[own])]
-                axes.plot(x[own], fitted[own], **style | {"marker": ""})
+                _draw(axes, x[own], fitted[own], style | LINE)
         _name(axes, group, style, len(groups))
     x_label, y_label = display.labelled("ΔK", "intensity"), display.labelled("da/dN", "growth")
     _finish(axes, groups, "Growth laws", x_label, y_label, "xy")
@@ -159,5 +168,7 @@ def _finish(axes: Axes, groups: list[Any], title: str, x: str, y: str, log: str 
     finish(axes, title if count <= MOST_NAMED else f"{title} of {count:,} groups", x, y, log)
     if count <= MOST_NAMED:
         by = clipped(", ".join(groups[0].by), LONGEST_NAME)
-        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 7} if count > 5 else {}
+        beside: Style = (
+            {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 7} if count > 5 else {}
+        )
         axes.legend(title=by, title_fontsize=8.5, **beside)

@@ -13,7 +13,7 @@ from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, finish
 from fatiguedb.report.views.common import level_name
-from fatiguedb.workflows.fits.specimens import Fitted
+from fatiguedb.workflows.fits.results import Fitted
 from fitting.arrays import Floats
 from fitting.diagnostics import Diagnostics
 from fitting.sn_fits import SNFit

@@ -15,7 +15,7 @@ from fatiguedb.report.plots.axes import GUIDE, RED, REVERSALS, STRAIN, finish
 from fatiguedb.report.plots.fits import draw_tests, probability_plot
 from fatiguedb.report.plots.strain import StrainPlots
 from fatiguedb.report.views.common import level_name
-from fatiguedb.workflows.fits.specimens import Fitted
+from fatiguedb.workflows.fits.results import Fitted
 from fitting.arrays import Floats
 from fitting.diagnostics import Diagnostics
 from fitting.strain_curves import StrainCurves

@@ -12,7 +12,7 @@ from fitting.messages import Notice
 
 if TYPE_CHECKING:
     from fatiguedb.workflows.fits.growth import FittedGrowth
-    from fatiguedb.workflows.fits.specimens import Fitted
+    from fatiguedb.workflows.fits.results import Fitted
     from fatiguedb.workflows.lives.reliability import Design
 
 

@@ -11,7 +11,7 @@ from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import Block, Details, Document, Heading, Paragraph, Plots, Table
 from fatiguedb.report.views.catalogue import specimen_table
 from fatiguedb.report.views.common import columns_read, counted, level_name, named, recommendation
-from fatiguedb.workflows.fits.specimens import Fitted
+from fatiguedb.workflows.fits.results import Fitted
 from fitting.parameters import Fit
 from fitting.sn_forms import EQUATIONS, RATIO_EQUATIONS, STAIRCASE_METHODS
 

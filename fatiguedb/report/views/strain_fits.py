@@ -9,7 +9,7 @@ from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import Block, Document, Heading, Paragraph, Plots, Table
 from fatiguedb.report.views.common import level_name, named
 from fatiguedb.report.views.fits import fit_document, parameter_table
-from fatiguedb.workflows.fits.specimens import Fitted
+from fatiguedb.workflows.fits.results import Fitted
 from fitting.strain_curves import CONSTANTS, GAMMA
 from fitting.strain_life import StrainLifeFit
 

@@ -15,15 +15,8 @@ from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.fits import Saving, SpecimenFitOptions
 from fatiguedb.spec.option import refuse_stated
 from fatiguedb.workflows.fits.labels import comparison_of
-from fatiguedb.workflows.fits.specimens import (
-    FitResult,
-    Fitted,
-    Reasons,
-    Savable,
-    SpecimenSource,
-    require_reason,
-    saved_if_asked,
-)
+from fatiguedb.workflows.fits.results import FitResult, Fitted, Savable, saved_if_asked
+from fatiguedb.workflows.fits.specimens import Reasons, SpecimenSource, require_reason
 from fatiguedb.workflows.groups import (
     FailedGroup,
     Groups,
@@ -234,7 +227,7 @@ def _reasons_by_group(tables: Groups[SpecimenTable], exclude: Reasons) -> dict[i
         found = known[name if isinstance(name, int) else str(name).casefold()]
         if len(found) != 1:
             raise FatigueError(
-                f"--exclude: {'several specimens are' if found else 'no specimen that was read is'} "
+                f"--exclude: {'several specimens are' if found else 'no specimen read is'} "
                 f"{shortened(str(name))}. Give its label; if groups share labels, as GROUP:LABEL."
             )
         reasons[found[0][0]][found[0][1]] = reason

@@ -27,12 +27,7 @@ from fatiguedb.spec.option import options_of, refuse_stated, stated_options
 from fatiguedb.spec.reading import ReadOptions, StatedConditions
 from fatiguedb.workflows.fits.campaigns import Campaign, campaign_of
 from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
-from fatiguedb.workflows.fits.specimens import (
-    UNKNOWN_TEMPERATURE,
-    FitResult,
-    cited,
-    saved_if_asked,
-)
+from fatiguedb.workflows.fits.results import UNKNOWN_TEMPERATURE, FitResult, cited, saved_if_asked
 from fatiguedb.workflows.groups import for_each, group_name, read_groups
 from fatiguedb.workflows.imports.owners import Owners, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants

@@ -6,7 +6,8 @@ from typing import Any
 
 from fatiguedb.core.conditions import mean_of
 from fatiguedb.core.errors import some
-from fatiguedb.workflows.fits.specimens import Fitted, columns_of
+from fatiguedb.workflows.fits.results import Fitted
+from fatiguedb.workflows.fits.specimens import columns_of
 from fatiguedb.workflows.groups import group_name
 from fitting.groups import Comparison, compare_groups, explaining_labels
 from fitting.messages import FitError, Notice

@@ -15,16 +15,14 @@ from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitSN
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
 from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
+from fatiguedb.workflows.fits.results import Fitted, finish_fit, stored_names
 from fatiguedb.workflows.fits.specimens import (
     Chosen,
-    Fitted,
     SpecimenSource,
     choose_specimens,
     columns_of,
-    finish_fit,
     loaded_quantity,
     pooling_of,
-    stored_names,
     with_labels,
 )
 from fatiguedb.workflows.groups import values_named
@@ -83,7 +81,7 @@ class Forms(NamedTuple):
     chosen: Chosen
     fits: dict[str, SNFit]
     advice: Recommendation
-    not_fitted: dict[str, str] = {}
+    not_fitted: dict[str, str]
 
 
 def fit_sn_table(open_catalogue: Opener, options: FitSN) -> Fitted[SNFitWithLives] | Campaign:
@@ -190,26 +188,21 @@ def _as_asked(chosen: Chosen, fit: SNFit) -> Forms:
         if fit.valid
         else Recommendation(None, fit.warnings[0].message)
     )
-    return Forms(chosen, {fit.method: with_labels(fit, chosen)}, advice)
+    return Forms(chosen, {fit.method: with_labels(fit, chosen)}, advice, {})
 
 
 def _across_ratios(chosen: Chosen, quantity: str, methods: Sequence[str]) -> Forms:
     from fitting.sn_ratios import fit_across_ratios, recommend_across_ratios
 
-    def maximum(specimen: Specimen) -> float | None:
-        mean = mean_of(specimen, quantity)
-        return None if mean is None else mean + getattr(specimen, f"{quantity}_amplitude")
-
-    if all(maximum(each) is None for each in chosen.specimens):
+    unknown = [each for each in chosen.specimens if np.isnan(mean_of(each, quantity))]
+    if len(unknown) == len(chosen.specimens):
         raise FatigueError(
             "A fit across stress ratios needs each test's R or mean. Add a column of them."
         )
-    chosen = chosen.without(
-        [s for s in chosen.specimens if maximum(s) is None], "its mean is not known"
-    )
-    chosen = chosen.without(
-        [s for s in chosen.specimens if (maximum(s) or 0) <= 0], "it was never in tension"
-    )
+    column = f"{quantity}_amplitude"
+    compressed = [s for s in chosen.specimens if mean_of(s, quantity) + getattr(s, column) <= 0]
+    chosen = chosen.without(unknown, "its mean is not known")
+    chosen = chosen.without(compressed, "it was never in tension")
     amplitudes, cycles, runout = columns_of(chosen.specimens, quantity)
     means = [mean_of(each, quantity) for each in chosen.specimens]
     fits: dict[str, SNFit] = {}
@@ -246,12 +239,12 @@ def _of_lots(chosen: Chosen, quantity: str, options: FitSN, is_mixed: bool) -> F
         *SN_FORMS,
     ):
         message = (
-            f"The tests flatten, as {best} shows, but lots are fitted by one line. It is too long at "
+            f"The tests flatten, as {best} shows, but lots get one line. It is too long at "
             "middle levels: choose the levels above the fatigue limit with --where."
         )
         fit = replace(fit, warnings=(*fit.warnings, Notice("flattens", message)))
     forms = _as_asked(chosen, fit)
-    reason = f"It takes the {len({*map(str.casefold, lots)})} lots as a sample, so a design life is for a new lot."
+    reason = "It takes the lots as a sample, so a design life is for a new lot."
     return forms._replace(advice=Recommendation(fit.method, reason)) if fit.valid else forms
 
 
@@ -329,7 +322,7 @@ def _with_lives(
     is_measured = not (design and fit.valid) or "lot_scatter" in fit.parameters
     doubts = () if is_measured else coverage_notices(fit.method, fit.diagnostics.failed)
     stored = [*stored_names(dict.fromkeys(fit.uncertainty.names), quantity)]
-    own = {each.name: getattr(fit, each.name) for each in fields(SNFit)} | {
+    own: dict[str, Any] = {each.name: getattr(fit, each.name) for each in fields(SNFit)} | {
         "parameters": {names.get(name, name): each for name, each in fit.parameters.items()},
         "uncertainty": replace(fit.uncertainty, names=stored),
         "warnings": (*fit.warnings, *doubts),

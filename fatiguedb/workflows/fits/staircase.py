@@ -5,14 +5,8 @@ from fatiguedb.core.units import LOADS, internal_unit
 from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitStaircase
 from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
-from fatiguedb.workflows.fits.specimens import (
-    Fitted,
-    SpecimenSource,
-    choose_specimens,
-    finish_fit,
-    loaded_quantity,
-    stored_names,
-)
+from fatiguedb.workflows.fits.results import Fitted, finish_fit, stored_names
+from fatiguedb.workflows.fits.specimens import SpecimenSource, choose_specimens, loaded_quantity
 from fatiguedb.workflows.opening import Opener
 from fitting.messages import FitError
 from fitting.parameters import Recommendation
@@ -65,7 +59,8 @@ def _recommended(fits: dict[str, StaircaseFit], unit: str) -> Recommendation:
     sums, probit = fits.get("dixon-mood"), fits.get("probit")
     is_astray = sums and any(each.code == "not-up-and-down" for each in sums.warnings)
     if sums and not (is_astray and probit and probit.valid):
-        reason = f"The sums are over the {sums.counted}, the rarer outcome, at steps of {sums.step:.5g} {unit}."
+        step = f"{sums.step:.5g} {unit}"
+        reason = f"The sums are over the {sums.counted}, the rarer outcome, at steps of {step}."
         return Recommendation(sums.method, reason)
     if probit and probit.valid:
         return Recommendation(probit.method, "It holds for any steps, in any order.")

@@ -16,14 +16,12 @@ from fatiguedb.spec.fits import FitStrainLife
 from fatiguedb.spec.option import refuse_stated
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
 from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
+from fatiguedb.workflows.fits.results import DesignPoint, Fitted, finish_fit
 from fatiguedb.workflows.fits.specimens import (
     Chosen,
-    DesignPoint,
     Excluded,
-    Fitted,
     SpecimenSource,
     choose_specimens,
-    finish_fit,
     pooling_of,
     with_labels,
 )

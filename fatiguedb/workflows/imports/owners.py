@@ -59,7 +59,8 @@ class Owners:
         if self._kept_apart:
             message = (
                 f"The table names the starter material {some(self._kept_apart)}. Its tests are "
-                f"kept apart, as {some(self._kept_apart.values())}. To join them, use --join-starter."
+                f"kept apart, as {some(self._kept_apart.values())}. To join them, use "
+                "--join-starter."
             )
             yield Notice("starter-not-joined", message)
         if self._mixed:

@@ -23,7 +23,7 @@ def import_tests(catalogue: Catalogue, options: ImportTests) -> Imported:
     table = open_specimens(options.file, options.reading)
     if not (options.material or "material" in table):
         raise FatigueError(
-            f"{table.name} names no material. Give --material KEY: a key of the catalogue, or a new one."
+            f"{table.name} names no material. Give --material KEY: a known key, or a new one."
         )
 
     def read(part: InputTable) -> SpecimenTable:
