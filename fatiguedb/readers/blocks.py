@@ -184,16 +184,19 @@ def _sizes(table: InputTable, quantity: str, ratio: float | None) -> tuple[Colum
 
 
 def _require_ratio(table: InputTable, ratio: float, amplitudes: Column, means: Column) -> None:
-    fix = "Leave out --stress-ratio, or correct the file."
     for row, amplitude, mean in zip(table.rows, amplitudes, means, strict=True):
         if amplitude and not has_tilt_of(ratio, amplitude, mean or 0):
             raise FatigueError(
-                f"{table.name}, row {row.number}: the block is not at R = {ratio:g}. {fix}"
+                f"{table.name}, row {row.number}: the block is not at R = {ratio:g}. Leave out "
+                "--stress-ratio, or correct the file."
             )
     known = len(table.notices)
     warn_of_stated_ratio(table, ratio, has_option=True)
     if table.notices[known:]:
-        raise FatigueError(f"{table.name} states another ratio than R = {ratio:g}. {fix}")
+        raise FatigueError(
+            f"{table.name} states another ratio than R = {ratio:g}. Leave out --stress-ratio, or "
+            "correct the file."
+        )
 
 
 def _forget_block_numbers(table: InputTable) -> None:
