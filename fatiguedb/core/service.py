@@ -11,6 +11,7 @@ from fatiguedb.core.records import (
     SAME_TEMPERATURE,
     Conditions,
     NewSet,
+    PropertySet,
 )
 
 Span = tuple[float, float]
@@ -25,6 +26,9 @@ PLAIN_KINDS = ("monotonic", "toughness")
 # The kinds whose specimens may have a notch.
 NOTCHED_KINDS = ("stress-life", "load-life", "strain-life")
 RULE_NAMES = ("mean_stress_gamma", "eq_A3", "walker_C", "forman_C")
+# Any curve of amplitude against life has one of these, and any growth law one of the next.
+SLOPES = ("sn_B", "sn_D", "b", "load_B", "load_D", "moment_D", "strain_B", "rfl_beta1", "eq_A2")
+GROWTH_SLOPES = ("paris_m", "forman_m", "walker_m")
 # All that a staircase gives.
 LIMIT_NAMES = frozenset(
     names.get(name, name)
@@ -51,6 +55,10 @@ class Service:
 def is_limit(one: NewSet) -> bool:
     """Whether it holds a fatigue limit, and no curve."""
     return one.values.keys() <= LIMIT_NAMES
+
+
+def has_curve(one: NewSet) -> bool:
+    return not one.values.keys().isdisjoint((*SLOPES, *GROWTH_SLOPES))
 
 
 def _span(value: float | None, span: Span | None, unknown: float) -> Span:
@@ -127,10 +135,11 @@ def has_own_rule(one: NewSet) -> bool:
     return bool(one.mean_stress_rule or one.values.keys() & RULE_NAMES)
 
 
-def tilts(one: NewSet, amplitude: float) -> Span:
+def tilts(one: PropertySet, amplitude: float) -> Span:
     """Those that it holds for. Where a level was held, it is the one at this amplitude."""
     tested = one.conditions
-    if one.mean_stress_rule or (has_own_rule(one) and not spans_ratios(one)):
+    # A rule does not lift a set above a rival of the same conditions.
+    if one.in_use and (one.mean_stress_rule or (has_own_rule(one) and not spans_ratios(one))):
         return -1.0, 1.0
     if tested.held and tested.held_at is not None:
         at_level = tilt(amplitude, tested.held_at - HELD_LEVELS[tested.held] * amplitude)

@@ -175,6 +175,14 @@ def test_the_ratio_chooses_a_load_curve_and_a_growth_law(add, catalogue):
         assert numbers(grown, "crack-growth") == [number]
 
 
+def test_a_draft_that_is_no_better_for_the_ratio_does_not_hide_an_approved_law(add, catalogue):
+    add(PARIS, f"1e-11,{CUBIC}")
+    fdb.approve(catalogue, "a/crack-growth/1", reason="Checked")
+    add("walker_C,walker_m,dadN_unit,dK_unit,walker_gamma", f"1e-11,{CUBIC},0.5")
+    add("R,threshold (MPa sqrt(m))", "0.5,3")
+    assert numbers(fdb.crack_life("a", max=200, min=100, **CRACK), "crack-growth") == [1]
+
+
 def test_nodes_of_each_sign_take_their_own_set(add):
     add(LINE, ",0.1,,,700,-0.1", ",10,,,1500,-0.1")
     options = {"max": 500, "min": 50, "mean_stress": "none"}

@@ -169,7 +169,8 @@ class Chooser:
         if _reaching([*filter(_has_one_temperature, self.sets)], temperature):
             self._keep(_has_one_temperature, "of one temperature")
         if not (usable := _reaching(self.sets, temperature)):
-            return self._far_from(temperature)
+            self._far_from(temperature)
+            return None
         suited = [*filter(self._suits_loading(usable), usable)]
         self._keep(lambda s: any(_same_ratio(s, each) for each in suited), self._ratio_reason())
         if any(

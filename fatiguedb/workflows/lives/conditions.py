@@ -12,6 +12,7 @@ from fatiguedb.core.service import (
     ROOM,
     RULE_NAMES,
     SAME_DEGREES,
+    SLOPES,
     Service,
     differences,
     has_own_rule,
@@ -36,8 +37,6 @@ if TYPE_CHECKING:
 ORDINARY = (10, 40)
 # The warnings by which each kind of life speaks of its own stress ratio.
 ABOUT_RATIO = {"stress-ratio", "mean-ignored", "other-stress-ratio", "untested-ratio"}
-# Any curve of amplitude against life has one of these.
-SLOPES = ("sn_B", "sn_D", "b", "load_B", "load_D", "moment_D", "strain_B", "rfl_beta1")
 
 
 def about_conditions(used: PropertySet, service: Service) -> Iterator[Notice]:

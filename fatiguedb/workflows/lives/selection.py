@@ -12,7 +12,9 @@ from fatiguedb.core.service import (
     PLAIN_KINDS,
     ROOM,
     Service,
+    are_rivals,
     differences,
+    has_curve,
     is_limit,
     outside,
     temperatures,
@@ -137,6 +139,9 @@ class Selection:
         gives_way = demand.cycle and not demand.is_replay
         named_curves = [each for each in named if not (gives_way and is_limit(each))]
         curves = [each for each in own if not is_limit(each)]
+        if demand.cycle and (whole := [*filter(has_curve, curves)]):
+            # Nor do the conditions of a lone threshold, or of a cyclic curve, hide one.
+            curves = [s for s in curves if has_curve(s) or any(are_rivals(s, w) for w in whole)]
         if not (sets := named_curves or curves or named or own):
             return Pick()
         chooser = self._chooser(sets, is_named=sets is named_curves or sets is named)
