@@ -347,27 +347,39 @@ def _rise_with_stress(broken: _Labelled) -> tuple[float, float]:
 
 
 def _restates_life(broken: _Labelled) -> bool:
-    """Whether the label follows from the life, as a test's duration or its regime does."""
+    """Whether the label follows from the life, as a test's regime or its duration does."""
     x, y, failed, group, _ = broken
+    if not _sorts_lives((np.bincount(group, y) / np.bincount(group))[group], x, y):
+        return False
+    # So does a great real effect. But its groups each span most levels, and keep the curve's slope.
     if not has_slope(x, failed, group).any():
         return True
-    # Among specimens of one duration, the life hardly changes with the level.
-    if fit_parallel(x, y, failed, group).slope > 0.5 * min(np.polyfit(x, y, 1)[0], 0):
-        return True
-    # Real batches may share no life either, but then each was tested over most of the levels.
     low, high = extremes(x, group)
-    return _are_apart(y, group) and bool(np.min(high - low) < 0.7 * np.ptp(x))
+    is_flat = fit_parallel(x, y, failed, group).slope > 0.5 * min(np.polyfit(x, y, 1)[0], 0)
+    return bool(is_flat or (_are_apart(y, group) and np.min(high - low) < 0.7 * np.ptp(x)))
 
 
 def _measures_life(values: Sequence[str | None], x: Floats, y: Floats) -> bool:
-    """Whether the label is a number that follows the life, also from one level to the next."""
+    """Whether the label is a number that rises with the life, within a level and between them."""
     is_given = np.array([bool(each) for each in values])
     try:
         numbers = np.array([each for each in values if each], dtype=float)
     except ValueError:
         return False
-    distinct, ranks = np.unique(numbers, return_inverse=True)
-    if len(distinct) < 3 or not (np.ptp(x[is_given]) and np.ptp(y[is_given])):
+    x, y, (distinct, ranks) = x[is_given], y[is_given], np.unique(numbers, return_inverse=True)
+    if len(distinct) < 3 or not np.ptp(x):
         return False
-    _, with_life, with_level = np.corrcoef([ranks, y[is_given], x[is_given]])[0]
-    return bool(with_life > 0.5 and with_level < -0.25)
+    return _sorts_lives(numbers, x, y) and bool(np.corrcoef(ranks, x)[0, 1] < -0.25)
+
+
+def _sorts_lives(keys: Floats, x: Floats, y: Floats) -> bool:
+    """Whether, of two specimens at about one level, the greater key nearly always lasts longer."""
+    order = np.argsort(x, kind="stable")
+    keys, x, y = keys[order], x[order], y[order]
+    signs = np.concatenate(
+        [
+            np.sign((keys[k:] - keys[:-k]) * (y[k:] - y[:-k]))[x[k:] - x[:-k] < 0.1 * np.ptp(x)]
+            for k in (1, 2, 3)
+        ]
+    )
+    return bool(np.sum(signs < 0) <= 0.1 * np.sum(signs != 0))
