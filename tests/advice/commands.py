@@ -411,10 +411,10 @@ STRESS_LIVES = [
          run(f"life stress --shear-amplitude {{100 {CURVE}}}").gives("life.cycles", 1e5 / 3**2.5)),
     Case("Give the shear as", f"{AT_100} --shear-ratio 0.5 --shear-amplitude 50",
          drop("--shear-ratio"), drop("{--shear-amplitude}")),
-    Case("A random limit takes no", f"{RANDOM_LIMIT} --amplitude 100 --kf 2 --notch-curve I",
+    Case("takes no modifying", f"{RANDOM_LIMIT} --amplitude 100 --kf 2 --notch-curve I",
          drop("{--notch-curve}"), add(f"{{{CURVE}}}")),
-    Case("A random limit takes no", f"{RANDOM_LIMIT} --amplitude 100 --below-limit extend",
-         swap("--below-limit", "--kf {2}")),
+    Case("takes no --below-limit", f"{RANDOM_LIMIT} --amplitude 100 --below-limit extend",
+         drop("--below-limit")),
     Case("An infinite life needs", f"{AT_100} --wanted-life infinite --below-limit extend",
          add("{--set fatigue_limit=200} --below-limit ignore"), add("{--wanted-life 1e4}")),
     Case("A time needs --duration", f"{STRESS} --history stress.csv --wanted-life 2h "
