@@ -74,7 +74,7 @@ class PartCurve:
 @options(Topic.METHOD)
 class StressOptions(PartCurve, MinerOptions, Notch):
     mean_stress: str = option(Usual("goodman"),
-        "How a mean stress changes the life. Unless told, a set's own rule comes first.",
+        "How a mean stress changes the life. Else the set's own rule, or goodman.",
         "Mean-stress rule", choices="life.mean_stress:MEAN_STRESS_RULES",
         headers="mean stress rule, mean stress correction", common=True)
     notch_curve: str | None = option(None, "Put Kf into the curve.",
@@ -104,7 +104,7 @@ class StrainMethod(Notch):
         python_type="str | Sequence[str | float]")
     method: int | str = option(1, "The life method of local strain.", choices=LIFE_METHOD_NAMES)
     mean_stress: str | None = option(None,
-        "Local strain's mean-stress rule. Method 1 takes morrow unless told.", "Mean-stress rule",
+        "Local strain's mean-stress rule. Else the set's own, or morrow.", "Mean-stress rule",
         choices="life.strain_damage:STRAIN_RULES", common=True)
     allow_inconsistent: bool = option(False, "Allow methods 2 to 6 on an inconsistent set.")
     allowed_damage: float = ALLOWED_DAMAGE

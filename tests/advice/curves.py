@@ -2,7 +2,7 @@
 
 from tests.advice.kit import Case, add, drop, swap
 
-SHEET = "life stress --set eq_A1=14.42892 --set eq_A2=-3.97 --set eq_A3=0.56 --set eq_A4=15.8ksi"
+SHEET = "life stress --set eq_A1=14.42892 --set eq_A2=-3.97 --set eq_A3=0.56 --set eq_A4=108.937"
 FILES = {"light-alloy.csv": "material,family,A_MPa,B,uts_MPa\nlight,aluminium,900,-0.1,500\n"}
 
 # fmt: off

@@ -89,8 +89,10 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     reach = uts or 1.5 * cycles.peak
     has_strength = MEAN_STRESS_RULES[model.rule].has_strength
     highest_mean = 0.999 * min(reach, model.constant) if has_strength else reach
-    means = np.linspace(min(1.1 * cycles.mean.min(), -0.25 * reach), highest_mean, 150)
     amplitudes = np.linspace(1e-3 * reach, reach, 150)
+    tested = model.tested.mean(amplitudes)
+    lowest_mean = min(1.1 * cycles.mean.min(), -0.25 * reach, max(tested.min(), -reach))
+    means = np.linspace(lowest_mean, highest_mean, 150)
     mean, amplitude = np.meshgrid(means, amplitudes)
     is_broken = np.abs(mean) + amplitude > (uts or np.inf)
     equivalent = np.ma.masked_where(is_broken, model.equivalent(amplitude, mean))
@@ -105,7 +107,6 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
             point = shown(model.tested.mean(np.array(level))), shown(level / model.kf)
             axes.plot(*point, f"C{colour}_", markersize=16, markeredgewidth=2, label=lives[level])
     if model.tested != REVERSED:
-        tested = model.tested.mean(amplitudes)
         is_shown = (means[0] <= tested) & (tested <= means[-1])
         line = shown(tested[is_shown]), shown(amplitudes[is_shown] / model.kf)
         axes.plot(*line, "--", **GUIDE, label="means of the tests")
@@ -120,6 +121,7 @@ def _haigh(prediction: StressPrediction, display: Display, axes: Axes) -> None:
     axes.set_ylim(bottom=0)
     names = (f"Mean {quantity}", "Nominal amplitude" if quantity == "stress" else "Amplitude")
     x, y = (display.labelled(each, quantity) for each in names)
-    rule = prediction.options.get("mean_stress", model.rule)
-    unused = "" if prediction.pictured else " (not needed)"
-    finish(axes, f"Haigh diagram; mean-stress rule: {rule}{unused}", x, y)
+    rule = (
+        model.rule if prediction.pictured else f"{prediction.options['mean_stress']}, not applied"
+    )
+    finish(axes, f"Haigh diagram; mean-stress rule: {rule}", x, y)
