@@ -117,7 +117,7 @@ def test_a_saved_curve_gives_the_design_life_of_its_fit(cli, name, options, life
     (fitted,) = save(cli, name, f"{options} --at {at} --reliability 90%")["lives"]
     found = cli.json(f"life {life} --material m --amplitude {at} --reliability 90%")
     assert found["life"]["cycles"] == pytest.approx(fitted["design"], rel=1e-4)
-    assert found["design"]["median"]["cycles"] == pytest.approx(fitted["median"], rel=1e-4)
+    assert found["design"]["median"]["cycles"] == pytest.approx(fitted["median"])
     assert cli.json("rerun", found["id"])["agrees"]
 
 
