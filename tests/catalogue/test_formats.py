@@ -24,7 +24,7 @@ def test_todays_format_is_kept_with_rows_in_every_table(write):
     }, "Run `python -m tests.catalogue.formats.make_fixture`."
 
 
-@pytest.mark.parametrize("kept", sorted(FOLDER.glob("*.xz")), ids=lambda path: path.name)
+@pytest.mark.parametrize("kept", sorted(FOLDER.glob("format-*.xz")), ids=lambda path: path.name)
 def test_a_kept_catalogue_opens_whole(kept, backend, empty_location, write, cli):
     location = unpacked(kept, write)
     before = rows(Database(location))

@@ -23,7 +23,7 @@ from fatiguedb.report.figures import COLOURS
 from fatiguedb.report.plots.axes import GUIDE, REVERSALS, STRAIN, finish
 from fatiguedb.report.plots.strain import DASHES, StrainPlots, finish_cyclic
 from fatiguedb.report.plots.stress import sn_curves
-from fatiguedb.report.views.catalogue import clipped, set_conditions
+from fatiguedb.report.views.catalogue import WIDEST_CELL, clipped, set_conditions
 from fatiguedb.workflows.lives.constants import Constants
 from fitting.arrays import Floats
 from fitting.strain_curves import CONSTANTS, CYCLIC_CONSTANTS, BareCurve, StrainCurves, curve_faults
@@ -101,10 +101,18 @@ def _drawn(curves: Mapping[str, Curve], axes: Axes) -> dict[str, Curve]:
     return dict(islice(curves.items(), MOST_CURVES))
 
 
+def _clear_of_legend(axes: Axes) -> None:
+    """A long legend would hide the curves, so it goes below them."""
+    if len(labels := axes.get_legend_handles_labels()[1]) > MOST_IN_FULL + 1:
+        columns = 2 if max(map(len, labels)) <= WIDEST_CELL else 1
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=columns, fontsize=6.5)
+
+
 def _strain_lives(curves: Mapping[str, tuple[BareCurve, Floats]], axes: Axes) -> None:
     for name, (curve, reversals) in _drawn(curves, axes).items():
         axes.plot(reversals, 100 * curve.strain_at_life(reversals), linewidth=2, label=name)
     finish(axes, "Strain-life curve", REVERSALS, STRAIN, "xy")
+    _clear_of_legend(axes)
 
 
 def _cyclic_curves(plots: Mapping[str, StrainPlots], display: Display, axes: Axes) -> None:
@@ -114,6 +122,7 @@ def _cyclic_curves(plots: Mapping[str, StrainPlots], display: Display, axes: Axe
         label = name + (" (K′ and n′ derived)" if each.is_cyclic_derived else "")
         axes.plot(100 * strain, stress, linewidth=2, label=label)
     finish_cyclic(axes, "Cyclic curve", display)
+    _clear_of_legend(axes)
 
 
 def _other_panels(
@@ -136,6 +145,7 @@ def _sn_curves(
     curves: Mapping[str, SNCurve], name: str, quantity: str, display: Display, axes: Axes
 ) -> None:
     sn_curves(_drawn(curves, axes), name, quantity, display, axes)
+    _clear_of_legend(axes)
 
 
 def _as_tested(

@@ -22,6 +22,12 @@ from tests.helpers import SAE_1137
 
 FOLDER = Path(__file__).parent
 CURRENT = FOLDER / f"format-{SCHEMA_REVISION}.sqlite.xz"
+CAMPAIGN = {
+    "tests.csv": "Heat,Rig,Moment amplitude (Nm),R,Temp (°C),Kt,Cycles\n"
+    "A,east,300,-1,20,2,1e5\nB,west,250,0.1,400,2,4e5\n",
+    "sets.csv": "sigma_f (MPa),b,eps_f,c,Kt,min_R,max_R,held,held_at (MPa),mean_stress_rule\n"
+    "1000,-0.1,1,-0.5,2,-0.5,0.1,mean,100,swt\n",
+}
 
 
 def fill(catalogue):
@@ -32,6 +38,9 @@ def fill(catalogue):
     fdb.import_properties(catalogue, InputFile("own.csv", table.encode()), source="An example")
     describe_material(catalogue, "example", aliases=["Übungsstahl"])
     fdb.fit("strain-life", SAE_1137, E="208GPa", catalogue=catalogue, material="lot-7", save=True)
+    for name, text in CAMPAIGN.items():
+        store = fdb.import_tests if name == "tests.csv" else fdb.import_properties
+        store(catalogue, InputFile(name, text.encode()), material="bar", source="An example")
     approve(catalogue, "example/stress-life/1", reason="Checked")
     fdb.stress_life(catalogue.material("example"), fdb.ConstantAmplitude(250.0))
     revise(catalogue, "example/stress-life/1", {"sn_A": 910}, reason="A misprint")
