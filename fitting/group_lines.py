@@ -169,6 +169,17 @@ def fit_parallel(x: Floats, y: Floats, failed: Flags, group: Indices) -> Paralle
     return ParallelLines(fit, float(fit.coefficients[0]), spread, centre_x, centre_y, weight)
 
 
+def fit_separate(x: Floats, y: Floats, failed: Flags, group: Indices, slope: float) -> GroupedFit:
+    """A line for each group. One whose failures are at one level takes the common `slope`."""
+    own = [np.ones_like(x), for_slopes(x, failed, group)]
+    return fit_grouped(y - slope * x, failed, group, own, np.empty((len(x), 0)))
+
+
+def for_slopes(x: Floats, failed: Flags, group: Indices) -> Floats:
+    """The column that gives a slope of its own to each group that can have one."""
+    return np.where(has_slope(x, failed, group)[group], x, 0)
+
+
 def numbered(names: Sequence[Name]) -> tuple[list[Name], Indices]:
     """The distinct names, in the order in which they come, and each specimen's place among them."""
     places: dict[Name, int] = {}

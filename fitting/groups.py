@@ -25,6 +25,8 @@ from fitting.group_lines import (
     f_test,
     fit_grouped,
     fit_parallel,
+    fit_separate,
+    for_slopes,
     has_slope,
     numbered,
 )
@@ -96,13 +98,7 @@ def compare_groups(
         raise FitError("A comparison needs a group with failures at two levels, for the slope.")
     ones, lines = np.ones_like(x), fit_parallel(x, y, failed, group)
     one = fit_grouped(y, failed, np.zeros_like(group), [ones], x[:, None])
-    separate = fit_grouped(
-        y - lines.slope * x,
-        failed,
-        group,
-        [ones, _for_slopes(x, failed, group)],
-        np.empty((len(x), 0)),
-    )
+    separate = fit_separate(x, y, failed, group, lines.slope)
     compared = [name for name, has in zip(names, has_failure, strict=True) if has]
     return Comparison(
         common_slope=f_test(lines.fit, separate),
@@ -130,11 +126,6 @@ def _life_ratios(lines: ParallelLines) -> Iterator[Parameter]:
         lines.intercepts - of_others(lines.intercepts), variances, strict=True
     ):
         yield Parameter.estimated(gap, variance, freedom).times(np.log(10)).exp()
-
-
-def _for_slopes(x: Floats, failed: Flags, group: Indices) -> Floats:
-    """The column that gives a slope of its own to each group that can have one."""
-    return np.where(has_slope(x, failed, group)[group], x, 0)
 
 
 def _renumbered(group: Indices) -> Indices:
@@ -292,7 +283,7 @@ def _difference(tests: _Labelled, has_slopes: bool, level: float) -> float:
         (x, y, failed, group, _), curve = sample, sample.curve
         for widening in (1.0, WIDENING):
             scale = widening ** np.interp(x, (broken.x.min(), broken.x.max()), (0, 1))
-            own = [scale, scale * _for_slopes(x, failed, group)] if has_slopes else [scale]
+            own = [scale, scale * for_slopes(x, failed, group)] if has_slopes else [scale]
             without, fit = (
                 fit_grouped(scale * y, failed, group, columns, scale[:, None] * curve)
                 for columns in ([], own)
@@ -314,7 +305,7 @@ def _life_ratio(tests: _Labelled, has_slopes: bool) -> float:
         fit = fit_grouped(y, failed, group, [ones], curve)
         return float(10 ** np.ptp((y - fit.residuals - curve @ fit.coefficients)[failed]))
     gaps = fit_grouped(y, failed, group, [], tests.curve).residuals
-    own = [ones, _for_slopes(x, failed, group)]
+    own = [ones, for_slopes(x, failed, group)]
     gaps = gaps - fit_grouped(gaps, failed, group, own, by_ratio[:, :0]).residuals
     ends = (x == end[group] for end in extremes(x[failed], group[failed]))
     return float(10 ** max(np.ptp(gaps[end]) for end in ends))

@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from fitting.arrays import Flags, Floats, Indices, failures, positive_columns, require_failures
-from fitting.diagnostics import diagnose
+from fitting.diagnostics import LEVEL, diagnose
 from fitting.group_lines import (
+    FTest,
     ParallelLines,
+    f_test,
     fit_parallel,
+    fit_separate,
     has_slope,
     log_likelihood_of,
     numbered,
@@ -61,7 +64,7 @@ def fit_lots(
     _require_design(names, lot, x, failed)
     lines = fit_parallel(x, y, failed, lot)
     found = _restricted_fit(lines)
-    (intercept, slope), scatter = found.coefficients, found.variance**0.5
+    (intercept, slope), scatter = found.coefficients, float(found.variance**0.5)
     if slope * np.ptp(x) > -NO_SCATTER:
         raise FitError(
             "Life rises with the stress, or does not change, so there is no S-N curve. Check "
@@ -83,24 +86,26 @@ def fit_lots(
     # The level of the line is known only as well as the lots' number allows.
     level = Line(Regression(found.coefficients, covariance, within_lots, len(names) - 1, 0.0, 0))
     fitted_slope = line.parameters()[1]
+    one_slope = f_test(lines.fit, fit_separate(x, y, failed, lot, lines.slope))
+    uncertainty = _uncertainty(lines, found.coefficients)
     diagnostics = diagnose(residuals, np.column_stack([np.ones_like(x), x]), x, failed, within)
     return LotsFit(
         method="basquin",
         valid=not fitted_slope.may_be_zero,
         parameters={
-            "sn_A": line.crossing(0).times(np.log(10)).exp(),
+            "sn_A": level.crossing(0).times(np.log(10)).exp(),
             "sn_B": line.inverse_slope(),
             "intercept": level.parameters()[0],
             "slope": fitted_slope,
             "scatter": within_lots,
-            "lot_scatter": Parameter(float(found.ratio**0.5 * scatter)),
+            "lot_scatter": _lot_scatter(found.ratio**0.5 * scatter, uncertainty),
         },
         covariance=Covariance(("intercept", "slope"), covariance),
-        warnings=(*_warnings(fitted_slope, len(names)), *diagnostics.notices()),
+        warnings=(*_warnings(fitted_slope, one_slope, len(names)), *diagnostics.notices()),
         log_likelihood=SNTests(amplitude, y, failed).on_natural_scale(log_likelihood),
         free=4,
         diagnostics=diagnostics,
-        uncertainty=_uncertainty(lines, found.coefficients),
+        uncertainty=uncertainty,
         log_median=_log_median,
     )
 
@@ -196,6 +201,14 @@ def _uncertainty(lines: ParallelLines, coefficients: Floats) -> LotsUncertainty:
     )
 
 
+def _lot_scatter(value: float, uncertainty: LotsUncertainty) -> Parameter:
+    """Its interval is approximate: it takes the scatter within lots as known."""
+    ends = scatter_of(uncertainty.lots_variance**0.5, uncertainty.lots_freedom).interval or ()
+    within = uncertainty.within_share * uncertainty.scatter**2
+    low, high = (max(end**2 - within, 0) ** 0.5 for end in ends)
+    return Parameter(float(value), None, (float(min(low, value)), float(max(high, value))))
+
+
 def _constants(point: Floats) -> Values:
     return {"sn_A": 10 ** min(-point[0] / point[1], 100), "sn_B": 1 / point[1]}
 
@@ -204,17 +217,25 @@ def _log_median(values: Values, amplitude: Floats) -> Floats:
     return np.log10(amplitude / values["sn_A"]) / values["sn_B"]
 
 
-def _warnings(slope: Parameter, lots: int) -> list[Notice]:
+def _warnings(slope: Parameter, one_slope: FTest | None, lots: int) -> list[Notice]:
     if slope.may_be_zero:
         message = (
             "The data do not determine the slope: its 95 % interval includes zero. Test each lot "
             "at levels further apart."
         )
         return [Notice("undetermined", message)]
+    notices = []
+    if one_slope and one_slope.p < LEVEL:
+        message = (
+            f"The lots differ in slope (F test, p = {one_slope.p:.2g}), but the fit lets them "
+            "differ only in level. Its design life may be too long at the highest and lowest "
+            "levels: compare it with each lot's own line."
+        )
+        notices.append(Notice("lack-of-fit", message))
     if lots == 2:
         message = (
             "Two lots say little of the scatter between lots, so a design life for a new lot may "
             "be very short. Specimens of a third lot would help more than any others."
         )
-        return [Notice("few-lots", message)]
-    return []
+        notices.append(Notice("few-lots", message))
+    return notices

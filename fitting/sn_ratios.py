@@ -24,17 +24,17 @@ from fitting.ratio_forms import (
     walker,
 )
 from fitting.regression import NO_SCATTER, Regression, regress
+from fitting.sn_choice import CLEAR_LEAD
 from fitting.sn_fits import LackOfFit, SNFit, SNTests
 from fitting.sn_forms import RATIO_EQUATIONS
 from fitting.uncertainty import Uncertainty, Values
 
 FEWEST_FAILURES = {"walker": 4, "equivalent-stress": 6}
-# The lead in log-likelihood, less one for each constant, that displaces Walker's form.
-CLEAR_LEAD = 2.0
 # Of the mean amplitude. Tests nearer than this to one line in a Haigh diagram are one series.
 ON_ONE_LINE = 0.015
 # Widths of γ's interval. That of a metal lies within 0 to 1.
 LOOSE, UNDETERMINED = 0.5, 1.0
+# The error in γ that a bend in the curve may cause, unseen.
 MOST_SHIFT = 0.1
 
 
