@@ -272,3 +272,19 @@ def test_a_history_in_pieces_gives_the_same_life(cli, write, monkeypatch, curve)
     assert codes(whole["warnings"]) == [c for c in codes(pieces["warnings"]) if "input" not in c]
     assert "nan" not in Path("loops.csv").read_text()
     assert pd.read_csv("loops.csv")["damage"].sum() == pytest.approx(whole["damage"])
+
+
+def test_small_cycles_under_a_flattened_curve_are_warned_of(cli, write):
+    cycles = np.geomspace(300, 1e5, 8)
+    strain = 0.003 + 0.3 * (2 * cycles) ** -0.5
+    lives = cycles * np.resize([1.05, 0.95], 8)
+    tests = pd.DataFrame({"Strain amplitude (%)": 100 * strain, "Cycles": lives})
+    cli(f"{FIT} --method life-curve --save --material bar", write(tests.to_csv(index=False)))
+
+    def life(count):
+        blocks = write(f"Strain amplitude (%),Cycles\n0.8,1\n0.2,{count}\n", "blocks.csv")
+        return cli.json(f"life strain --material bar --blocks {blocks}")
+
+    few, many = life(1), life(10_000)
+    assert many["damage"] == pytest.approx(few["damage"], rel=0.01)
+    assert "outside-tested-range" in {*codes(many["warnings"])} - {*codes(few["warnings"])}

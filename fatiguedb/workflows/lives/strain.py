@@ -202,7 +202,7 @@ def _predict(
     if isinstance(model, StrainModel):
         notices += _about_strength(damaged, model, path, constants)
     if isinstance(model, CurveModel) and (tested := tested_strains(constants)):
-        notices += about_strains(damaged, tested)
+        notices += about_strains(damaged, model.curve, tested)
     else:
         notices += range_notices(constants, curve_set, USUAL_CYCLES, damaged)
     common = common_fields(

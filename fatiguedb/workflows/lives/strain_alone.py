@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
+import numpy as np
+
 from fatiguedb.core.results import Columns
 from fatiguedb.life.local_strain import CurveModel, DamagedLoops
 from fatiguedb.life.loops import AnyPath, Path
@@ -13,7 +15,7 @@ from fatiguedb.workflows.lives.strain_curves import bare_constants, curve_fit, n
 from fatiguedb.workflows.lives.strain_means import has_mean
 from fitting.arrays import Floats, Indices
 from fitting.messages import Notice
-from fitting.strain_curves import is_within
+from fitting.strain_curves import BareCurve, is_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,14 +61,22 @@ def tested_strains(constants: Constants) -> list[float] | None:
     return curve_fit(constants).get("tested_strains")
 
 
-def about_strains(loops: DamagedLoops, tested: list[float]) -> Iterator[Notice]:
-    """Warn if much of the damage is from strains that no test supports."""
-    total = loops.damage.sum()
-    outside = loops.damage[~is_within(loops.strain_amplitude, tested)].sum()
-    if not total or outside > TOLERATED_SHARE * total:
-        is_whole = len(loops) == 1 or not total
+def about_strains(loops: DamagedLoops, curve: BareCurve, tested: list[float]) -> Iterator[Notice]:
+    """Warn if much of the damage may be from strains that no test supports.
+
+    A curve that flattens gives small cycles no damage at all, on no evidence. So they are weighed
+    on the straight line through the curve's tested ends.
+    """
+    is_outside = ~is_within(loops.strain_amplitude, tested)
+    ends, log_tested = curve.log_reversals_at_strain(tested), np.log(tested)
+    slope = (ends[1] - ends[0]) / (log_tested[1] - log_tested[0])
+    on_chord = ends[0] + slope * (np.log(loops.strain_amplitude[is_outside]) - log_tested[0])
+    damage = 2 * loops.count[is_outside] * np.exp(-on_chord)
+    outside = np.maximum(damage, loops.damage[is_outside]).sum()
+    share = 1.0 if is_outside.all() else outside / (outside + loops.damage[~is_outside].sum())
+    if share > TOLERATED_SHARE:
         what = (
-            "The strain is" if is_whole else f"{outside / total:.0%} of the damage is from cycles"
+            "The strain is" if len(loops) == 1 else f"{share:.0%} of the damage may be from cycles"
         )
         message = (
             f"{what} outside the amplitudes that failed in the tests ({100 * tested[0]:.4g} to "
