@@ -13,6 +13,7 @@ FILES = FILES | {
     "limit.csv": "Material,Temperature (C),fatigue_limit (MPa)\na,20,310\n",
     "warm.csv": "Material,Temperature (C),fatigue_limit (MPa)\na,100,310\n",
     "tensile.csv": "Material,Temperature (C),uts (MPa)\na,20,800\na,600,500\n",
+    "heats.csv": "Material,sn_A (MPa),sn_B\n" + "".join(f"a,9{n}0,-0.1\n" for n in range(4)),
     "nodes.csv": "node,factor\n1,1\n",
 }
 
@@ -38,6 +39,7 @@ CASES = [
          given=LIMIT, near=add("--material a/stress-life/3")),
     Case("limit-not-used", LIFE, "another temperature",
          given=[*TWO, "import properties warm.csv"], near=run("import properties limit.csv", LIFE)),
+    Case("sources-disagree", LIFE, "3 other sets", given=["import properties heats.csv"]),
     Case("ratio-unknown", HANDBOOK, "is unknown", near=run(*NOTCHED, LIFE)),
     Case("ratio-unknown", ENTERED, "The curve is"),
     Case("temperature-unknown", HANDBOOK, given=TWO, near=swap("--material", "--material a")),

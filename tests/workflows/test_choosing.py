@@ -291,6 +291,18 @@ def test_design_lives_and_safety_factors_between_temperatures(add):
     assert safety.allowed_amplitude == pytest.approx(1500 * 1e5**-0.14)
 
 
+def test_a_design_life_never_passes_its_median(add):
+    header = "Temperature (C),sn_A (MPa),sn_B,fatigue_limit (MPa),scatter,limit_log_scatter"
+    add(header, "20,1200,-0.1,305,0.1,0.03", "400,900,-0.1,240,0.1,0.03")
+    asked = {"amplitude": 300, "reliability": "90%"}
+    found = life(temperature=50, **asked)
+    assert not found.interpolation.cold.life.infinite
+    assert found.life == life(temperature=400, **asked).life
+    assert found.life.cycles < found.design.median.cycles
+    nodes = fdb.node_lives("a", nodes={1: 1}, kind="stress", temperature=50, **asked).nodes
+    assert nodes.cycles == pytest.approx([found.life.cycles])
+
+
 def test_nodes_and_spectra_are_interpolated_throughout(two_temps):
     nodes = fdb.node_lives("a", nodes={1: 1, 2: 1.5}, kind="stress", amplitude=300, temperature=210)
     assert [*nodes.nodes.cycles] == [shown("5,609"), shown("300,836")]

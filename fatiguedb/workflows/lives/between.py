@@ -112,7 +112,7 @@ class Gap:
 
 
 def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
-    """One prediction from those at each side. Its details are of the nearer that is finite."""
+    """One prediction from those at each side. Its details are the nearer one's, as a rule."""
     weight, temperature = gap.first.weight, gap.demand.service.temperature or 0.0
     ends = [
         Tested(
@@ -123,8 +123,8 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
         )
         for side, each in enumerate((cold, hot))
     ]
-    is_one_infinite = cold.infinite != hot.infinite
-    shown = ends[cold.infinite if is_one_infinite else weight > 0.5]
+    is_one_infinite = _is_infinite(cold) != _is_infinite(hot) or cold.infinite != hot.infinite
+    shown = ends[hot.damage > cold.damage if is_one_infinite else weight > 0.5]
     about = Interpolation(
         temperature=temperature,
         weight=weight,
@@ -137,6 +137,9 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
         for name, blend in BLENDS.items()
         if getattr(cold, name, None) is not None and getattr(hot, name) is not None
     }
+    if is_one_infinite:
+        # Else a design life could come out above its own median.
+        blended |= {name: getattr(shown.prediction, name) for name in ("life", "damage", "design")}
     if hasattr(cold, "initiation") and not (cold.infinite or hot.infinite):
         blended |= _stages(gap, cold, hot, blended["life"])
     source = f"log-life is linear in temperature, from {ends[0].sets[0]} to {ends[1].sets[0]}"
@@ -151,9 +154,14 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
             Provenance("temperature", temperature, "°C", "entered", None, "entered by the user"),
             Provenance("temperature_weight", weight, "", "derived", None, source),
         ),
-        warnings=(*_notices(about, cold.design), *_merged(ends, "warnings")),
+        warnings=(*_notices(about, cold.design, is_one_infinite), *_merged(ends, "warnings")),
         assumptions=tuple(_merged(ends, "assumptions")),
     )
+
+
+def _is_infinite(prediction: Any) -> bool:
+    """Whether its median life is."""
+    return (prediction.design.median if prediction.design else prediction.life).infinite
 
 
 def _once(*parts: Sequence[Found]) -> tuple[Found, ...]:
@@ -169,7 +177,7 @@ def _merged(ends: Sequence[Tested], name: str) -> Iterator[Notice]:
             yield replace(each, message=f"At {end.temperature:.4g} °C: {each.message}")
 
 
-def _notices(about: Interpolation, design: Any) -> Iterator[Notice]:
+def _notices(about: Interpolation, design: Any, is_one_infinite: bool) -> Iterator[Notice]:
     cold, hot = about.cold, about.hot
     message = (
         f"Nothing was tested between {cold.temperature:.4g} °C ({cold.sets[0]}) and "
@@ -177,14 +185,13 @@ def _notices(about: Interpolation, design: Any) -> Iterator[Notice]:
         f"w = {about.weight:.3g}. Ageing or creep can shorten the life in that gap, and thermal "
         "cycling is not covered."
     )
-    if design and design.confidence:
+    if design and design.confidence and not is_one_infinite:
         message += " Between two design lives, no confidence can be stated."
     yield Notice("interpolated", message)
-    if cold.life.infinite != hot.life.infinite:
-        other = cold if cold.life.infinite else hot
+    if is_one_infinite:
         message = (
-            f"The life is infinite at {other.temperature:.4g} °C, so it cannot be interpolated. "
-            f"This is the life at {about.details_at:.4g} °C."
+            "The life, or its median, is infinite at one of the two temperatures, so it cannot be "
+            f"interpolated. This is the shorter one, at {about.details_at:.4g} °C."
         )
         yield Notice("one-life-infinite", message)
 
@@ -203,7 +210,6 @@ def _design(gap: Gap, cold: Any, hot: Any) -> Any:
         **{
             name: gap.linear(getattr(cold, name), getattr(hot, name))
             for name in ("scatter", "constants_error", "fatigue_limit")
-            if hasattr(cold, name)
         },
     )
 

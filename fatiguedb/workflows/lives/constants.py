@@ -35,6 +35,8 @@ class KeptFit(dict[str, Any]):
 MaterialLike = Material | Mapping[str, str | float] | HasConstants
 
 
+# So many rivals of a draft are each compared with it.
+MOST_RIVALS = 2
 STATUS_ADVICE = {
     "draft": "is a draft that nobody has approved. Check it before you rely on this life.",
     "superseded": "is superseded. Name the material alone to use the set that replaced it.",
@@ -208,16 +210,13 @@ class Constants:
         if used.status in STATUS_ADVICE:
             yield Notice(used.status, f"{used.id} {STATUS_ADVICE[used.status]}")
         if used.status == "draft":
-            for rival in (s for m in self.materials if m.key == used.material for s in m.sets):
-                if rival.status in LIVE and rival.id != used.id and are_rivals(used, rival):
-                    for notice in disagreement(used.values, rival.values, rival.id):
-                        yield replace(notice, message=f"{used.id}: {notice.message}")
-                    if not set(used.values) & set(rival.values) - {"scatter"}:
-                        yield Notice(
-                            "other-set",
-                            f"{used.id} was used, and not {rival.id}, which is of another form. "
-                            "Name that one to use it.",
-                        )
+            sets = (
+                each for each in self.selection.by_id.values() if each.material == used.material
+            )
+            rivals = [
+                s for s in sets if s.status in LIVE and s.id != used.id and are_rivals(used, s)
+            ]
+            yield from _about_rivals(used, rivals)
         if used.origin == "estimated":
             yield Notice("estimated", f"{used.id} is an estimate. Confirm it by test.")
         if used.caution:
@@ -226,6 +225,27 @@ class Constants:
             message = f"{used.id} is another material's set. Make sure that it applies."
             yield Notice("borrowed", message)
         yield from about_conditions(used, self.selection.demand.service)
+
+
+def _about_rivals(used: PropertySet, rivals: Sequence[PropertySet]) -> Iterator[Notice]:
+    """A campaign that was saved by group leaves many, which one warning names."""
+    if rivals[MOST_RIVALS:]:
+        own, *others = (f"{s.id} ({s.note})" if s.note else s.id for s in (used, *rivals))
+        message = (
+            f"{own} was used, and {len(others):,} other sets hold for the same conditions: "
+            f"{some(others, 3)}. Name the one that applies."
+        )
+        yield Notice("sources-disagree", message)
+        return
+    for rival in rivals:
+        for notice in disagreement(used.values, rival.values, rival.id):
+            yield replace(notice, message=f"{used.id}: {notice.message}")
+        if not set(used.values) & set(rival.values) - {"scatter"}:
+            message = (
+                f"{used.id} was used, and not {rival.id}, which is of another form. Name that one "
+                "to use it."
+            )
+            yield Notice("other-set", message)
 
 
 def _weighted(name: str, holders: Weighted) -> float:

@@ -192,16 +192,26 @@ def _damage(
         cycle = TypicalCycle(at_largest, sign * float((sign * factors).max()) / largest)
         demands[sign] = Demand(life.service.parsed, cycle, is_local=True)
 
-    def by(demand: Demand, scales: Floats) -> tuple[NodeDamage, Constants]:
-        constants = Constants(material, demand=demand)
-        return NODE_DAMAGE[life.kind.name](constants, at_largest, scales, life.settings), constants
+    def by(constants: Constants, scales: Floats, settings: Any) -> NodeDamage:
+        return NODE_DAMAGE[life.kind.name](constants, at_largest, scales, settings)
+
+    def at_each_side(gap: Gap, scales: Floats, settings: Any) -> Iterator[Floats]:
+        return gap.at_each_side(
+            lambda side: by(Constants(material, demand=side), scales, settings).damage
+        )
 
     def over_gap(demand: Demand, scales: Floats) -> NodeDamage:
-        found, constants = by(demand, scales)
-        if gap := Gap.of(constants):
-            sides = gap.at_each_side(lambda side: by(side, scales)[0].damage)
-            return found._replace(damage=gap.blend(*sides))
-        return found
+        constants = Constants(material, demand=demand)
+        found = by(constants, scales, life.settings)
+        if not (gap := Gap.of(constants)):
+            return found
+        cold, hot = medians = [*at_each_side(gap, scales, life.settings)]
+        if life.settings.wants_design:
+            median = replace(life.settings, reliability=None, confidence=None)
+            medians = [*at_each_side(gap, scales, median)]
+        is_one_infinite = (medians[0] == 0) != (medians[1] == 0)
+        damage = np.where(is_one_infinite, np.maximum(cold, hot), gap.blend(cold, hot))
+        return found._replace(damage=damage)
 
     scales, sets = factors / largest, Constants(material).selection.by_id.values()
     live = [each for each in sets if each.status in LIVE]

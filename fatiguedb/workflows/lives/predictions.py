@@ -17,6 +17,7 @@ from fatiguedb.life.miner import Life
 from fatiguedb.life.stress_damage import DamagedCycles
 from fatiguedb.life.summaries import leading
 from fatiguedb.spec.lives import LifeKind
+from fatiguedb.spec.option import Usual
 from fatiguedb.workflows.lives.between import Gap, Interpolation, interpolated
 from fatiguedb.workflows.lives.choosing import TypicalCycle
 from fatiguedb.workflows.lives.conditions import about_service, assumptions
@@ -268,7 +269,7 @@ def _request(prediction: Prediction, constants: Constants, settings: Any) -> dic
 
     The options that were `unstated` follow the sets, as a mean-stress rule does.
     """
-    picks = constants.selection.demand.picks
+    picks, rule = constants.selection.demand.picks, getattr(settings, "mean_stress", "")
     return {
         "materials": [each.pinned or each.key for each in constants.materials],
         "in_use": [s.id for each in constants.materials for s in each.sets if s.in_use],
@@ -279,5 +280,5 @@ def _request(prediction: Prediction, constants: Constants, settings: Any) -> dic
         "fit": constants.fit,
         "loading": prediction.loading,
         "options": prediction.options,
-        "unstated": [] if type(getattr(settings, "mean_stress", "")) is str else ["mean_stress"],
+        "unstated": ["mean_stress"] if rule is None or isinstance(rule, Usual) else [],
     }
