@@ -1,4 +1,4 @@
-"""Fits with run-outs, against lcf-strain-life, on the laminate panel of Shimokawa and Hamaguchi."""
+"""Fits of real series with run-outs, against pyLife and lcf-strain-life."""
 
 import os
 from collections.abc import Iterator
@@ -9,26 +9,54 @@ import numpy as np
 import pandas as pd
 from lcf.rfl import fit_rfl
 from lcf.stats import fit_log_life_censored
+from pylife.materialdata.woehler import FatigueData, MaxLikeInf
 
 from benchmarks.timing import Ratio, seconds, time_ratios
-from fitting import fit_sn
+from fitting.arrays import Flags, Floats
+from fitting.sn import fit_forms, fit_sn, recommend_sn
 
-DATA = Path(
-    os.environ.get("FATIGUEDB_REFERENCE_DATA", "../shared/data"),
-    "stress-life",
-    "laminate_panel.csv",
-)
+DATA = Path(os.environ.get("FATIGUEDB_REFERENCE_DATA", "../shared/data"), "stress-life")
+WOEHLER_SERIES = ("pylife_main", "fatigue-data-fractures", "laminate_panel")
 
 
 def measure() -> Iterator[Ratio]:
     if not DATA.exists():
         print(f"Skipped the fits: there is no {DATA}. Set FATIGUEDB_REFERENCE_DATA.")
         return
-    amplitude, cycles, runout = pd.read_csv(DATA).to_numpy().T
-    ours, data = partial(fit_sn, amplitude, cycles, runout=runout), (amplitude, cycles, runout == 1)
+    yield from map(every_form, WOEHLER_SERIES)
+    yield from single_forms()
+
+
+def read(name: str) -> tuple[Floats, Floats, Flags]:
+    amplitude, cycles, outcome = (each for _, each in pd.read_csv(DATA / f"{name}.csv").items())
+    return amplitude.to_numpy(float), cycles.to_numpy(float), outcome.isin([1, "RunOut"]).to_numpy()
+
+
+def every_form(name: str) -> Ratio:
+    amplitude, cycles, runout = read(name)
+    tests = pd.DataFrame({"load": amplitude, "cycles": cycles, "fracture": ~runout})
+
+    def ours() -> dict[str, float]:
+        fits, _ = fit_forms(amplitude, cycles, runout)
+        recommend_sn(fits)
+        return fits["woehler"].values
+
+    def theirs() -> pd.Series:
+        return MaxLikeInf(FatigueData(tests.copy())).analyze()
+
+    found = [ours()[each] for each in ("slope_k", "fatigue_limit", "knee_cycles")]
+    np.testing.assert_allclose(found, theirs()[["k_1", "SD", "ND"]], rtol=1e-3)
+    return Ratio(
+        f"Every S-N form of {name}, speed over pyLife", time_ratios(theirs, ours, 41), at_least=2
+    )
+
+
+def single_forms() -> Iterator[Ratio]:
+    data = amplitude, cycles, runout = read("laminate_panel")
+    ours = partial(fit_sn, amplitude, cycles, runout=runout)
 
     # The peer's density is of log10 cycles, and ours of ln cycles.
-    theirs = fit_log_life_censored(*data).loglik - np.sum(runout == 0) * np.log(np.log(10))
+    theirs = fit_log_life_censored(*data).loglik - np.sum(~runout) * np.log(np.log(10))
     assert ours().log_likelihood >= theirs - 1e-8
     ratios = time_ratios(partial(fit_log_life_censored, *data), ours, 21)
     yield Ratio("Censored S-N fit, speed over lcf-strain-life", ratios, at_least=5)

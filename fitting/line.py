@@ -47,8 +47,10 @@ class Line:
             return Parameter(x, stderr)
         (aa, ab), (_, bb) = t_quantile(self.fit.freedom) ** 2 * self.fit.covariance
         offset = self.intercept - y
-        ends = np.roots([self.slope**2 - bb, 2 * (offset * self.slope - ab), offset**2 - aa]).real
-        return Parameter(x, stderr, (float(ends.min()), float(ends.max())))
+        square = self.slope**2 - bb
+        middle = float((ab - offset * self.slope) / square)
+        half_width = float(np.sqrt(max(middle**2 - (offset**2 - aa) / square, 0)))
+        return Parameter(x, stderr, (middle - half_width, middle + half_width))
 
     def inverse_slope(self) -> Parameter:
         """The slope of x on y, dx/dy. Its interval is that of the slope, inverted."""

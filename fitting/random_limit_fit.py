@@ -234,9 +234,9 @@ def _diagnose(likelihood: _Likelihood, theta: Floats) -> Diagnostics:
     medians = theta[0] + theta[1] * np.log((levels - limit) / likelihood.centre)
     for _ in range(MOST_STEPS):
         scores, density = likelihood.scores(theta, levels, medians)
-        if np.abs(scores).max(initial=0) < 1e-7:
-            break
         medians -= np.clip(scores / np.sqrt(2 * np.pi) / np.maximum(density, 1e-12), -1, 1)
+        if np.abs(scores).max(initial=0) < 1e-3:
+            break
     residuals = np.full(len(is_finite), -np.inf)
     residuals[is_finite] = tests.log_cycles[is_finite] - medians[level_of] / LN10
     scores = likelihood.scores(theta, tests.amplitude, LN10 * tests.log_cycles)[0]

@@ -1,6 +1,7 @@
 """Linear regression with normal scatter, where some responses are only lower bounds (run-outs)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -45,39 +46,62 @@ def regress(design: Floats, y: Floats, failed: Flags) -> Regression:
     count, freedom, weights = len(y), len(y) - design.shape[1], basis.T @ y
     squares = np.sum((y - basis @ weights) ** 2)
     scatter = float(np.sqrt(squares / freedom)) if freedom else np.nan
-    likeliest = max(np.sqrt(squares / count), NO_SCATTER)
-    log_likelihood = -count * (np.log(likeliest) + LOG_ROOT_2PI + 0.5)
     covariance = scatter**2 * to_coefficients @ to_coefficients.T
     return Regression(
         to_coefficients @ weights,
         covariance,
         scatter_of(scatter, freedom),
         freedom,
-        float(log_likelihood),
+        _at_scatter(np.sqrt(squares / count), count),
         freedom,
     )
 
 
-def likeliest_design(designs: Floats, y: Floats, failed: Flags) -> int:
-    """Which of a stack of designs fits y best. The failures alone must determine each."""
-    known = designs[:, failed]
-    start = np.linalg.solve(known.mT @ known, (y[failed] @ known)[..., None])[..., 0]
-    spread = np.std(y[failed] - np.matvec(known, start), axis=1)
-    if failed.all():
-        return int(spread.argmin())
-    theta = np.column_stack([start, np.ones(len(start))]) / np.maximum(spread, 0.05)[:, None]
+class Likeliest(NamedTuple):
+    """The best of several designs: its `place`, and its fit with the likeliest scatter."""
+
+    place: int
+    coefficients: Floats
+    scatter: float
+    log_likelihood: float
+
+
+def likeliest_design(
+    designs: Floats, y: Floats, failed: Flags, near: Likeliest | None = None
+) -> Likeliest:
+    """Fit a stack of designs at once. The failures alone must determine each.
+
+    With run-outs the search is shorter from a fit that is `near`.
+    """
+    if near and not failed.all():
+        theta = np.tile(np.append(near.coefficients, 1) / near.scatter, (len(designs), 1))
+    else:
+        known = designs[:, failed]
+        start = np.linalg.solve(known.mT @ known, (y[failed] @ known)[..., None])[..., 0]
+        spread = np.std(y[failed] - np.matvec(known, start), axis=1)
+        if failed.all():
+            best = int(spread.argmin())
+            return Likeliest(best, start[best], spread[best], _at_scatter(spread[best], len(y)))
+        theta = np.column_stack([start, np.ones(len(start))]) / np.maximum(spread, 0.05)[:, None]
     designs = np.dstack([-designs, np.broadcast_to(y, designs.shape[:2])])
     for _ in range(MOST_STEPS):
         values, gradient, information = _likelihood(theta, designs, failed)
         steps = np.linalg.solve(information, gradient[..., None])[..., 0]
-        gains = np.vecdot(gradient, steps) / 2
-        if gains.max() < 1e-7:
-            return int(np.argmax(values + gains))
-        if theta[:, -1].max() > 1e6:
-            break
         # No step may take more than three quarters of 1/scatter, which must stay positive.
         theta += steps / np.maximum(-steps[:, -1:] / theta[:, -1:] / 0.75, 1)
+        gains = np.vecdot(gradient, steps) / 2
+        if gains.max() < 1e-6:
+            best = int(np.argmax(values := values + gains))
+            scatter = 1 / theta[best, -1]
+            return Likeliest(best, theta[best, :-1] * scatter, scatter, values[best])
+        if theta[:, -1].max() > 1e6:
+            break
     raise FitError(NO_MAXIMUM)
+
+
+def _at_scatter(likeliest: float, count: int) -> float:
+    """The log-likelihood of a least-squares fit."""
+    return float(-count * (np.log(max(likeliest, NO_SCATTER)) + LOG_ROOT_2PI + 0.5))
 
 
 def scatter_of(value: float, freedom: float) -> Parameter:

@@ -13,7 +13,7 @@ from fitting.sn_fits import SNFit, SNTests
 from fitting.uncertainty import Uncertainty, Values, jacobian_of
 
 FEWEST_LEVELS, FEWEST_FAILURES = 4, 6
-GRID, REFINEMENTS = 41, 4
+GRID, REFINEMENTS = 41, 3
 POSITIVE = ("sn_A", "knee_cycles")
 
 
@@ -32,11 +32,11 @@ def fit_knee(tests: SNTests) -> SNFit:
         return np.stack([np.ones_like(above), np.maximum(above, 0), np.minimum(above, 0)], axis=-1)
 
     grid = np.linspace(levels[1], levels[-2], GRID)
+    fit = likeliest_design(design(grid[:, None]), y, failed)
     for _ in range(REFINEMENTS):
-        best = likeliest_design(design(grid[:, None]), y, failed)
-        knee = grid[best]
-        grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 11)
-    fit = regress(design(knee), y, failed)
+        grid = np.linspace(grid[max(fit.place - 1, 0)], grid[min(fit.place + 1, len(grid) - 1)], 11)
+        fit = likeliest_design(design(grid[:, None]), y, failed, near=fit)
+    knee = grid[fit.place]
     _, upper, lower = fit.coefficients
     # Moving the knee is a fourth column. Each line keeps two levels, wherever the knee is.
     is_upper = (x > knee) | ((x >= knee - 1e-9) & (knee > levels[1] + 1e-9))
@@ -63,7 +63,7 @@ def fit_knee(tests: SNTests) -> SNFit:
 def _constants(point: Floats) -> Values:
     """The named constants of the coefficients, with the `POSITIVE` ones as natural logarithms."""
     log_cycles, upper, lower, knee = point
-    log_coefficient = np.log(10) * np.clip(knee - log_cycles / upper, -100, 100)
+    log_coefficient = np.log(10) * min(max(knee - log_cycles / upper, -100), 100)
     return {
         "sn_A": log_coefficient,
         "sn_B": 1 / upper,

@@ -28,7 +28,7 @@ def fit_straight(method: str, tests: SNTests) -> SNFit:
         )
 
     def constants(point: Floats) -> Values:
-        start = np.minimum(-point[0] / point[1], 1e2 if method == "basquin" else np.inf)
+        start = min(-point[0] / point[1], 1e2 if method == "basquin" else np.inf)
         first, second = form.constants
         return {first: float(form.amplitude(start)), second: float(1 / point[1])}
 
