@@ -12,17 +12,21 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fitting.arrays import SAME_LEVEL, Flags, Floats
+from fitting.arrays import Flags, Floats
 from fitting.messages import FitError, Notice
 from fitting.parameters import CONFIDENCE, Parameter
 from fitting.regression import LOG_ROOT_2PI, MOST_STEPS
 from fitting.uncertainty import as_probability
 
 LN10 = np.log(10)
+# Closer amplitudes are one stair. Stairs can be finer than the levels of a line.
+SAME_STAIR = 1.002
 # In a wide gap above the highest run-out, nothing shows that a specimen would survive.
 FURTHEST_ABOVE_RUNOUTS = 1.05
 # Decades below the estimate. A bound further down than this is no limit at all.
 DEEPEST = 2.0
+# Set by simulating staircases. With none, a claimed confidence of 90 % is 65 to 87 %.
+SMALL_SAMPLE = 2.2
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Outcomes:
             centre, scatter = 0.0, 0.0
             chances = _chances_without_scatter(x, self.failed)
             likeliest = np.log(np.where(self.failed, chances, 1 - chances)).sum()
-        allowed = likeliest - _critical(len(x), confidence) ** 2 / 2
+        allowed = likeliest - self._critical(z, confidence) ** 2 / 2
         low, high = -DEEPEST, centre - z * scatter
         if high <= low or self._profile(low, z) >= allowed:
             return 0.0
@@ -53,6 +57,15 @@ class Outcomes:
             middle = (low + high) / 2
             low, high = (low, middle) if self._profile(middle, z) >= allowed else (middle, high)
         return float(10**high)
+
+    def _critical(self, z: float, confidence: float) -> float:
+        """The signed root of the likelihood ratio that keeps this confidence.
+
+        Few tests understate the scatter, which matters the more as the level lies further down.
+        """
+        rarer = min(self.failed.sum(), np.sum(~self.failed))
+        allowance = SMALL_SAMPLE * z / np.hypot(z, 1) / np.sqrt(rarer)
+        return float(special.stdtrit(rarer, confidence) + allowance)
 
     def _profile(self, log_level: float, z: float) -> float:
         """The greatest log-likelihood of any scatter that puts this level z scatters down."""
@@ -131,18 +144,14 @@ def design_limit(
     return fatigue_limit * float(1 - margin / limit["value"]) if margin < limit["value"] else 0.0
 
 
-def _critical(count: int, confidence: float) -> float:
-    return float(special.stdtrit(max(count - 2, 1), confidence))
-
-
 def _overlap(x: Floats, failed: Flags) -> bool:
     """Whether a specimen survived a higher level than broke another. Else no scatter shows."""
-    return bool(x[~failed].max() - x[failed].min() > np.log10(SAME_LEVEL))
+    return bool(x[~failed].max() - x[failed].min() > np.log10(SAME_STAIR))
 
 
 def _chances_without_scatter(x: Floats, failed: Flags) -> Floats:
     """The likeliest chances of failing: 0 or 1, but for the one level that has both outcomes."""
-    tolerance = np.log10(SAME_LEVEL)
+    tolerance = np.log10(SAME_STAIR)
     is_mixed = (x >= x[failed].min() - tolerance) & (x <= x[~failed].max() + tolerance)
     if failed[is_mixed].all() or not failed[is_mixed].any():
         return failed.astype(float)

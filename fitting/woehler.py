@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from fitting.arrays import SAME_LEVEL, Flags, Floats, is_one_level
+from fitting.arrays import Flags, Floats, is_one_level
 from fitting.messages import FitError, Notice
 from fitting.parameters import Parameter, t_quantile
-from fitting.probit import LN10, Outcomes, fit_strength
+from fitting.probit import LN10, SAME_STAIR, Outcomes, fit_strength
 from fitting.regression import LOG_ROOT_2PI, NO_SCATTER
 from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_lines import fit_straight
@@ -34,11 +34,12 @@ def fit_woehler(tests: SNTests) -> SNFit:
             "The run-outs were stopped too early to show a fatigue strength. Fit another form, or "
             "count every test that reached one life as a run-out, with --runout-at CYCLES."
         )
-    in_zone = finite_zone(tests)
+    highest = amplitude[survived].max()
+    in_zone = amplitude > SAME_STAIR * highest
     if np.sum(in_zone & failed) < FEWEST_FAILURES or is_one_level(amplitude[in_zone & failed]):
         raise FitError(
             f"A Wöhler line needs {FEWEST_FAILURES} failures, at 2 levels or more, above the "
-            f"highest run-out ({amplitude[survived].max():.5g}). Test higher levels, or fit a line."
+            f"highest run-out ({highest:.5g}). Test higher levels, or fit a line."
         )
     line = fit_straight("basquin", tests.only(in_zone))
     is_decided = failed | survived
@@ -93,10 +94,6 @@ def survivors(tests: SNTests) -> Flags:
     else:
         enough = max(stops[len(stops) // 2], tests.log_cycles[tests.failed].max()) - np.log10(2)
     return ~tests.failed & (tests.log_cycles >= enough - 1e-9)
-
-
-def finite_zone(tests: SNTests) -> Flags:
-    return tests.amplitude > SAME_LEVEL * tests.amplitude[survivors(tests)].max(initial=0)
 
 
 def _stop_warnings(tests: SNTests, survived: Flags) -> Iterator[Notice]:

@@ -9,7 +9,16 @@ from pathlib import Path
 import fatiguedb as fdb
 from validation.markdown import by_heading
 
-TOPICS = ("variable_amplitude", "coverage", "estimates", "spectral", "crack_growth")
+TOPICS = (
+    "variable_amplitude",
+    "coverage",
+    "limits",
+    "held_out",
+    "lots",
+    "estimates",
+    "spectral",
+    "crack_growth",
+)
 TITLE = "# Validation\n\nWritten by `make validation`, from real runs.\n"
 ROOT = Path(__file__).parent.parent
 reference = Path(os.environ.get("FATIGUEDB_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
