@@ -1,17 +1,18 @@
 """The groups of specimens in a file or a stored series. One that cannot be read stops no other."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fatiguedb.core.conditions import conditions_of, with_own_mixtures
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.progress import track
 from fatiguedb.core.records import Specimen
 from fatiguedb.readers.groups import By, folded, groups_of
+from fatiguedb.readers.numbers import any_number
 from fatiguedb.readers.specimens import SPECIMENS, SpecimenTable
-from fatiguedb.readers.table import InputTable
+from fatiguedb.readers.table import ColumnReading, InputTable
 from fatiguedb.readers.table_head import short_names
 from fitting.messages import FitError, Notice
 
@@ -40,6 +41,28 @@ def group_name(by: By) -> str:
     'Heat = A, R = (blank)'
     """
     return ", ".join(f"{column} = {value or '(blank)'}" for column, value in by.items())
+
+
+def in_order(groups: Sequence[Any]) -> list[Any]:
+    """For people: by the groups' values, with numbers in the order of their sizes."""
+
+    def rank(text: str) -> tuple[bool, float, str]:
+        found = any_number(text)
+        return not found, found[0] if found else 0, folded(text)
+
+    return sorted(groups, key=lambda group: [*map(rank, group.by.values())])
+
+
+def merged_columns(readings: Iterable[Sequence[ColumnReading]]) -> tuple[ColumnReading, ...]:
+    """A column counts as read if any group read it."""
+    found: dict[tuple[str, int], ColumnReading] = {}
+    for columns in readings:
+        seen: Counter[str] = Counter()
+        for each in columns:
+            seen[each.column] += 1
+            if each.name or (each.column, seen[each.column]) not in found:
+                found[each.column, seen[each.column]] = each
+    return tuple(found.values())
 
 
 def for_each(groups: Groups[Part], work: Callable[[By, Part], Done], step: str) -> Groups[Done]:

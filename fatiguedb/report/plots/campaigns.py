@@ -10,11 +10,12 @@ from fatiguedb.core.conditions import mean_of
 from fatiguedb.core.errors import clipped
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
+from fatiguedb.report.figures import COLOURS
 from fatiguedb.report.plots.axes import GUIDE, RUNOUTS, Style, finish
 from fatiguedb.workflows.fits.campaigns import Campaign
-from fatiguedb.workflows.groups import FailedGroup
+from fatiguedb.workflows.groups import FailedGroup, in_order
 
-MARKERS, COLOURS = "osD^vP", 6
+MARKERS = "osD^vP"
 # More groups than this cannot be told apart, so they are drawn alike.
 MOST_NAMED = 24
 LONGEST_NAME = 44
@@ -23,7 +24,9 @@ ARROWS: Style = {"marker": ">", "markerfacecolor": "white", "linestyle": "none"}
 
 
 def campaign_panels(campaign: Campaign, display: Display) -> list[Panel]:
-    groups: list[Any] = [each for each in campaign.groups if not isinstance(each, FailedGroup)]
+    groups: list[Any] = [
+        each for each in in_order(campaign.groups) if not isinstance(each, FailedGroup)
+    ]
     if not groups:
         return []
     draw = (
@@ -39,15 +42,20 @@ def _draw(axes: Axes, x: Any, y: Any, style: Style, **more: Any) -> None:
 def _style(place: int, count: int) -> Style:
     if count > MOST_NAMED:
         return {
-            "color": f"C{place % COLOURS}",
+            "color": COLOURS[place % len(COLOURS)],
             "marker": "o",
             "markersize": 1.5,
             "linewidth": 0.4,
             "alpha": 0.4,
             "rasterized": True,
         }
-    marker = MARKERS[(place + place // COLOURS) % len(MARKERS)]
-    return {"color": f"C{place % COLOURS}", "marker": marker, "markersize": 4.5, "linewidth": 1.4}
+    marker = MARKERS[(place + place // len(COLOURS)) % len(MARKERS)]
+    return {
+        "color": COLOURS[place % len(COLOURS)],
+        "marker": marker,
+        "markersize": 4.5,
+        "linewidth": 1.4,
+    }
 
 
 def _name(axes: Axes, group: Any, style: Style, count: int, more: str = "") -> None:

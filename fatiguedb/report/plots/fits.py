@@ -1,5 +1,6 @@
 """Fits over their specimens, and their residuals."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,13 @@ from fitting.sn_fits import SNFit
 
 
 def sn_panels(fitted: Fitted[Any], display: Display) -> list[Panel]:
-    probability = partial(probability_plot, fitted.shown.diagnostics)
+    found = fitted.shown.diagnostics
+    if fitted.shown.outcomes:
+        # A specimen below its fatigue strength says nothing of the line's scatter.
+        found = replace(
+            found, residuals=found.residuals[found.failed], failed=found.failed[found.failed]
+        )
+    probability = partial(probability_plot, found)
     if not (fitted.is_across_ratios and fitted.recommended):
         return [
             partial(_sn_curve, fitted, display),
@@ -97,11 +104,17 @@ def _sn_curve(fitted: Fitted[Any], display: Display, axes: Axes) -> None:
     margin = (amplitude.max() / amplitude.min()) ** 0.08
     levels = np.geomspace(amplitude.min() / margin, amplitude.max() * margin, 160)
     shown = display.convert(levels, quantity)
-    for name, fit in fitted.fits.items():
+    for name, fit in sorted(fitted.fits.items(), key=lambda each: each[0] != fitted.recommended):
         if not fit.valid:
             continue
         is_best, medians = name == fitted.recommended, np.minimum(fit.median_cycles(levels), 1e30)
-        (line,) = axes.plot(medians, shown, "-" if is_best else "--", label=f"{name}, median")
+        (line,) = axes.plot(
+            medians,
+            shown,
+            "-" if is_best else "--",
+            linewidth=2 if is_best else 1,
+            label=f"{name}, median",
+        )
         if is_best:
             band, label = np.clip(fit.band(levels[::4]), 1e-30, 1e30), "95 % band of the median"
             colour = line.get_color()

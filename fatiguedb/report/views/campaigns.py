@@ -18,9 +18,9 @@ from fatiguedb.report.document import (
     Warnings,
 )
 from fatiguedb.report.showing import document_of
-from fatiguedb.report.views.common import columns_read, counted, level_name
+from fatiguedb.report.views.common import columns_read, counted, labels_in, level_name
 from fatiguedb.workflows.fits.campaigns import Campaign, fault_of
-from fatiguedb.workflows.groups import FailedGroup, group_name
+from fatiguedb.workflows.groups import FailedGroup, group_name, in_order
 from fitting.diagnostics import LEVEL
 
 # A terminal shows so many groups, and a report so many in full.
@@ -34,16 +34,19 @@ TITLES = {
 
 
 def campaign_view(campaign: Campaign, display: Display) -> Document:
-    fitted, groups = campaign.fitted, campaign.groups
-    failed = [(group_name(each.by), fault) for each in groups if (fault := fault_of(each))]
-    blocks = [*columns_read(campaign.columns)]
+    fitted, groups = campaign.fitted, in_order(campaign.groups)
+    faults: dict[str, list[str]] = {}
+    for each in filter(fault_of, groups):
+        faults.setdefault(fault_of(each) or "", []).append(f"[{group_name(each.by)}]")
+    failed = [(some(names, MOST_LISTED), fault) for fault, names in faults.items()]
+    blocks = [*columns_read(campaign.columns, labels_in(fitted))]
     if fitted:
         blocks += [
             Heading("The recommended fit of each group"),
             *_shortened(_results(campaign, display)),
         ]
     if failed:
-        blocks += [Heading("Not fitted"), *_shortened(Table(("Group", "Why"), failed, "<<"))]
+        blocks += [Heading("Not fitted"), *_shortened(Table(("Groups", "Why"), failed, "<<"))]
     blocks += _comparison(campaign)
     if campaign.saved:
         blocks.append(
@@ -71,7 +74,8 @@ def _shortened(table: Table) -> Iterator[Block]:
 
 
 def _results(campaign: Campaign, display: Display) -> Table:
-    rows = [_cells(each, campaign, display) for each in campaign.fitted]
+    fitted = in_order(campaign.fitted)
+    rows = [_cells(each, campaign, display) for each in fitted]
     headers = [*dict.fromkeys(header for row in rows for header in row)]
     by = [*campaign.groups[0].by]
     cells = [
@@ -79,7 +83,7 @@ def _results(campaign: Campaign, display: Display) -> Table:
             *(each or "(blank)" for each in group.by.values()),
             *(row.get(h, NOTHING) for h in headers),
         ]
-        for group, row in zip(campaign.fitted, rows, strict=True)
+        for group, row in zip(fitted, rows, strict=True)
     ]
     align = "<" * len(by) + "".join("<" if h in ("Fit", "Constants") else ">" for h in headers)
     return Table([*by, *headers], cells, align)
@@ -88,13 +92,9 @@ def _results(campaign: Campaign, display: Display) -> Table:
 def _cells(group: Any, campaign: Campaign, display: Display) -> dict[str, str]:
     fit = group.fits[group.recommended]
     constants = {name: value for name, value in fit.constants.items() if name != "E"}
-    scatter, runouts = (
-        constants.pop("scatter", None),
-        sum(getattr(s, "runout", 0) for s in group.specimens),
-    )
+    scatter = constants.pop("scatter", None)
     cells = {
-        "Tests": f"{len(group.specimens):,}",
-        **({"Run-outs": f"{runouts:,}"} if campaign.kind != "crack-growth" else {}),
+        **_counts(group),
         "Fit": group.recommended,
         "Constants": ", ".join(
             _constant(name, value, display) for name, value in constants.items()
@@ -108,6 +108,13 @@ def _cells(group: Any, campaign: Campaign, display: Display) -> dict[str, str]:
             name = level_name(group.options["reliability"], group.options["confidence"])
             cells[f"{name} at {level}"] = lifetime(at.design)
     return cells
+
+
+def _counts(group: Any) -> dict[str, str]:
+    if group.kind == "crack-growth":
+        return {"Rates": f"{group.rates.is_used.sum():,}"}
+    runouts = sum(each.runout for each in group.specimens)
+    return {"Tests": f"{len(group.specimens):,}", "Run-outs": f"{runouts:,}"}
 
 
 def _constant(name: str, value: float, display: Display) -> str:
@@ -141,7 +148,7 @@ def _comparison(campaign: Campaign) -> Iterator[Block]:
     table = Table(("With a common slope", "Life over the others'", "95 % interval"), ratios)
     yield table if len(ratios) <= MOST_LISTED else Details([table])
     if comparison.left_out:
-        names = some(f"{each.name} ({each.reason})" for each in comparison.left_out)
+        names = some((f"[{each.name}]: {each.reason}" for each in comparison.left_out), 3)
         yield Paragraph(f"Not compared: {names}.", "quiet")
 
 

@@ -49,15 +49,25 @@ def _title(column: str) -> str:
     return column if re.fullmatch(r"column \d+", column) else f"“{column}”"
 
 
-def columns_read(columns: Sequence[Any]) -> list[Block]:
+def labels_in(fits: Sequence[Any]) -> set[str]:
+    """The headers of the labels that the specimens of these fits keep."""
+    specimens = (each for fitted in fits for each in fitted.specimens)
+    return {header for each in specimens for header in getattr(each, "labels", ())}
+
+
+def columns_read(columns: Sequence[Any], labels: Collection[str] = ()) -> list[Block]:
     """How each column of a file was read, from its `ColumnReading`s."""
     read = [
         f"{_title(each.column)} as {each.name}" + (f" in {each.unit}" if each.unit else "")
         for each in columns
         if each.name
     ]
-    unread = [_title(each.column) for each in columns if not each.name]
-    text = f"Read {'; '.join(read)}." + (f" Not read: {', '.join(unread)}." if unread else "")
+    text = f"Read {'; '.join(read)}."
+    for words, are_labels in (("Kept as labels", True), ("Not read", False)):
+        titles = [
+            _title(c.column) for c in columns if not c.name and (c.column in labels) == are_labels
+        ]
+        text += f" {words}: {', '.join(titles)}." if titles else ""
     return [Paragraph(text, "quiet")] if read else []
 
 

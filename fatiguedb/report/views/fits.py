@@ -10,7 +10,14 @@ from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime, number
 from fatiguedb.report.document import Block, Details, Document, Heading, Paragraph, Plots, Table
 from fatiguedb.report.views.catalogue import specimen_table
-from fatiguedb.report.views.common import columns_read, counted, level_name, named, recommendation
+from fatiguedb.report.views.common import (
+    columns_read,
+    counted,
+    labels_in,
+    level_name,
+    named,
+    recommendation,
+)
 from fatiguedb.workflows.fits.results import Fitted
 from fitting.parameters import Fit
 from fitting.sn_forms import EQUATIONS, RATIO_EQUATIONS, STAIRCASE_METHODS
@@ -144,7 +151,7 @@ def fit_document(
         Paragraph(f"Source: {fitted.series.source}", "quiet"),
     ]
     blocks = [
-        *columns_read(fitted.columns),
+        *columns_read(fitted.columns, labels_in([fitted])),
         *_left_out(fitted),
         *body,
         *_pooling(fitted),

@@ -22,6 +22,7 @@ from fatiguedb.workflows.groups import (
     Groups,
     for_each,
     group_name,
+    merged_columns,
     specimen_groups,
     summed,
 )
@@ -169,15 +170,19 @@ def campaign_of(open_catalogue: Opener, options: Saving, groups: Groups[Any]) ->
         each if isinstance(each, FailedGroup) else replace(each, by=by) for by, each in groups
     ]
     first = next((each for each in results if not isinstance(each, FailedGroup)), None)
-    if first is None and len({each.error for each in results}) == 1:
-        raise FatigueError(results[0].error)
+    if first is None:
+        raise FatigueError(
+            f"No group could be fitted. {group_name(results[0].by)}: {results[0].error}"
+        )
     campaign = Campaign(
-        kind=first.kind if first else "",
-        subject=first.subject if first else "",
+        kind=first.kind,
+        subject=first.subject,
         groups=tuple(results),
         comparison=comparison_of(results),
         has_levels=bool(getattr(options, "at", ())),
-        columns=first.columns if first else (),
+        columns=merged_columns(
+            each.columns for each in results if not isinstance(each, FailedGroup)
+        ),
         warnings=tuple(_summed(results, _warnings_of)),
         assumptions=tuple(_summed(results, lambda each: each.assumptions)),
     )

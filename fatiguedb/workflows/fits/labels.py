@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fatiguedb.core.conditions import mean_of
@@ -9,25 +10,26 @@ from fatiguedb.core.errors import some
 from fatiguedb.workflows.fits.results import Fitted
 from fatiguedb.workflows.fits.specimens import columns_of
 from fatiguedb.workflows.groups import group_name
-from fitting.groups import Comparison, compare_groups, explaining_labels
+from fitting.groups import Comparison, LeftOut, compare_groups, explaining_labels
 from fitting.messages import FitError, Notice
 
 
 def comparison_of(groups: Sequence[Any]) -> Comparison | None:
     """Of the groups' straight log-log lines. A group across stress ratios has no one line."""
-    lines = [
-        each
-        for each in groups
-        if isinstance(each, Fitted) and each.has_curve and not each.is_across_ratios
-    ]
+    curves = [g for g in groups if isinstance(g, Fitted) and g.recommended and g.has_curve]
+    lines = [each for each in curves if not each.is_across_ratios]
     if len({each.quantity for each in lines}) != 1:
         return None
     names = [group_name(each.by) for each in lines for _ in each.specimens]
     specimens = [specimen for each in lines for specimen in each.specimens]
     try:
-        return compare_groups(*columns_of(specimens, lines[0].quantity), names)
+        comparison = compare_groups(*columns_of(specimens, lines[0].quantity), names)
     except FitError:
         return None
+    compared = set(names)
+    others = (group_name(each.by) for each in groups)
+    lineless = [LeftOut(name, "it has no line") for name in others if name not in compared]
+    return replace(comparison, left_out=(*comparison.left_out, *lineless))
 
 
 def about_labels(fitted: Fitted[Any], options: Any) -> Iterator[Notice]:

@@ -12,7 +12,13 @@ from fatiguedb.readers.groups import By, names_several_materials
 from fatiguedb.readers.specimens import SpecimenTable, open_specimens, specimens_in
 from fatiguedb.readers.table import InputTable
 from fatiguedb.spec.curation import ImportTests
-from fatiguedb.workflows.groups import FailedGroup, for_each, specimen_groups, summed
+from fatiguedb.workflows.groups import (
+    FailedGroup,
+    for_each,
+    merged_columns,
+    specimen_groups,
+    summed,
+)
 from fatiguedb.workflows.imports.owners import Owners
 from fatiguedb.workflows.imports.results import Imported, StoredGroup
 from fitting.messages import Notice
@@ -51,7 +57,7 @@ def import_tests(catalogue: Catalogue, options: ImportTests) -> Imported:
         groups=tuple(each for _, each in done) if is_parted else (),
         new_materials=tuple(owners.added),
         dry_run=options.dry_run,
-        columns=tables[0].columns,
+        columns=merged_columns(each.columns for each in tables),
         findings=(
             *summed([(each.by, each.findings) for each in stored]),
             *summed(
