@@ -158,7 +158,7 @@ def test_a_set_keeps_its_conditions(cli, name, conditions):
 
 
 def test_a_set_holds_for_the_specimens_that_were_fitted(cli, write):
-    file = write(table(("20", 1), header="Temperature (C)") + "\n600,300,2e4")
+    file = write(table(("20", 1), header="Temperature (C)") + "\n600,300,2e5")
     assert cli.json("fit sn", file)["conditions"]["temperature_range"] == [20, 600]
     fit = cli.json("fit sn --exclude 5=hot", file)
     assert fit["conditions"]["temperature"] == 20
@@ -323,7 +323,7 @@ def test_nickel_alloys_go_unedited_to_a_life_between_two_temperatures(cli, refer
         ]
         for each in (400, 500, 600)
     )
-    # Alloy E lasted 7,528 and 10,022 cycles at 400 °C, and 4,082 at 600 °C.
+    # Near the tests at that strain, at each of the two temperatures.
     assert (cold, hot) == pytest.approx((8700, 4082), rel=0.1)
     assert between == pytest.approx((cold * hot) ** 0.5)
 
