@@ -58,7 +58,7 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class GroupComparison:
     """Tests of one slope, of one level given that, and of both. None if the data allow no test.
 
     The parallel lines are log10 cycles = intercept + `slope`·log10 amplitude.
@@ -74,7 +74,7 @@ class Comparison:
 
 def compare_groups(
     amplitudes: ArrayLike, cycles: ArrayLike, runout: ArrayLike | None, groups: Sequence[str]
-) -> Comparison:
+) -> GroupComparison:
     """Compare one log-log line, parallel lines and separate lines, each with one scatter.
 
     A group whose failures are at one level has no slope to test, and takes the common one.
@@ -100,7 +100,7 @@ def compare_groups(
     one = fit_grouped(y, failed, np.zeros_like(group), [ones], x[:, None])
     separate = fit_separate(x, y, failed, group, lines.slope)
     compared = [name for name, has in zip(names, has_failure, strict=True) if has]
-    return Comparison(
+    return GroupComparison(
         common_slope=f_test(lines.fit, separate),
         common_level=f_test(one, lines.fit),
         common_line=f_test(one, separate),

@@ -78,10 +78,12 @@ NOTICES = {
     "Fits": {
         "approximate-confidence": "The confidence of a design life is only approximate.",
         "elastic-slope": "The data do not determine b: the curve holds only where tested.",
+        "few-lots": "Two lots say little of the scatter between lots.",
         "flattens": "The tests flatten, so the fitted line is too long in places.",
         "influential": "One specimen sets much of the curve alone.",
         "label-explains-scatter": "Lives differ by a label, and one curve pools them.",
         "lack-of-fit": "The data bend away from the fitted line or law.",
+        "loose-exponent": "The mean-stress exponent is only loosely determined.",
         "no-overlap": "Failures and run-outs do not overlap, so the strength has no scatter.",
         "no-stresses": "With no stresses there is no cyclic curve and no consistency check.",
         "not-fitted": "One of the forms could not be fitted.",

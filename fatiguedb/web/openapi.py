@@ -122,7 +122,7 @@ class Schemas:
     def _named(self, hint: Any, kind: Any, parts: Sequence[Any]) -> Schema:
         """A reference to the schema of a dataclass, or of one row of its columns."""
         if hint not in self._names:
-            name = kind.__name__ + "".join((get_args(p) or [p])[0].__name__ for p in parts)
+            name = kind.__name__ + "".join(map(_first_name, parts))
             if name in self._names.values():
                 name = kind.__module__.rpartition(".")[2].title().replace("_", "") + name
             self._names[hint] = name
@@ -308,3 +308,8 @@ def _failure(schemas: Schemas) -> dict[str, Any]:
 
 def _json(schema: Schema) -> dict[str, Any]:
     return {"application/json": {"schema": schema}}
+
+
+def _first_name(hint: Any) -> str:
+    """Of the first class within a type."""
+    return _first_name(get_args(hint)[0]) if get_args(hint) else hint.__name__

@@ -23,7 +23,7 @@ LINE: Style = {"marker": ""}
 ARROWS: Style = {"marker": ">", "markerfacecolor": "white", "linestyle": "none"}
 
 
-def campaign_panels(campaign: Campaign, display: Display) -> list[Panel]:
+def campaign_panels(campaign: Campaign[Any], display: Display) -> list[Panel]:
     groups: list[Any] = [
         each for each in in_order(campaign.groups) if not isinstance(each, FailedGroup)
     ]

@@ -33,7 +33,7 @@ TITLES = {
 }
 
 
-def campaign_view(campaign: Campaign, display: Display) -> Document:
+def campaign_view(campaign: Campaign[Any], display: Display) -> Document:
     fitted, groups = campaign.fitted, in_order(campaign.groups)
     faults: dict[str, list[str]] = {}
     for each in filter(fault_of, groups):
@@ -73,7 +73,7 @@ def _shortened(table: Table) -> Iterator[Block]:
         yield Details([Table(table.headers, rest, table.align)])
 
 
-def _results(campaign: Campaign, display: Display) -> Table:
+def _results(campaign: Campaign[Any], display: Display) -> Table:
     fitted = in_order(campaign.fitted)
     rows = [_cells(each, campaign, display) for each in fitted]
     headers = [*dict.fromkeys(header for row in rows for header in row)]
@@ -89,7 +89,7 @@ def _results(campaign: Campaign, display: Display) -> Table:
     return Table([*by, *headers], cells, align)
 
 
-def _cells(group: Any, campaign: Campaign, display: Display) -> dict[str, str]:
+def _cells(group: Any, campaign: Campaign[Any], display: Display) -> dict[str, str]:
     fit = group.fits[group.recommended]
     constants = {name: value for name, value in fit.constants.items() if name != "E"}
     scatter = constants.pop("scatter", None)
@@ -123,7 +123,7 @@ def _constant(name: str, value: float, display: Display) -> str:
     return f"{PROPERTIES[name].symbol} {shown}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def _comparison(campaign: Campaign) -> Iterator[Block]:
+def _comparison(campaign: Campaign[Any]) -> Iterator[Block]:
     if not (comparison := campaign.comparison):
         return
     tests = {

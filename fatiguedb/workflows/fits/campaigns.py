@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError, shortened, some
@@ -28,20 +28,21 @@ from fatiguedb.workflows.groups import (
 )
 from fatiguedb.workflows.imports.owners import Owners
 from fatiguedb.workflows.opening import Opener
-from fitting.groups import Comparison
+from fitting.groups import GroupComparison
 from fitting.messages import Notice
 
+Group = TypeVar("Group", bound=FitResult)
 Options = TypeVar("Options", bound=SpecimenFitOptions)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Campaign(Savable):
+class Campaign(Savable, Generic[Group]):
     """A fit of each group of a table. `warnings` and `assumptions` sum up those of the groups."""
 
     kind: str
     subject: str
-    groups: tuple[FitResult | FailedGroup, ...]
-    comparison: Comparison | None = None
+    groups: tuple[Group | FailedGroup, ...]
+    comparison: GroupComparison | None = None
     saved: tuple[str, ...] = ()
     columns: tuple[ColumnReading, ...]
     warnings: tuple[Notice, ...]
@@ -164,7 +165,7 @@ def _summed(
     return summed([(each.by, notices_of(each)) for each in groups if isinstance(each, FitResult)])
 
 
-def campaign_of(open_catalogue: Opener, options: Saving, groups: Groups[Any]) -> Campaign:
+def campaign_of(open_catalogue: Opener, options: Saving, groups: Groups[Any]) -> Campaign[Any]:
     """Gather the groups' fits, and save them if the options say so."""
     results = [
         each if isinstance(each, FailedGroup) else replace(each, by=by) for by, each in groups
@@ -194,7 +195,7 @@ def fit_specimens(
     open_catalogue: Opener,
     options: Options,
     source: SpecimenSource,
-) -> Fitted[Any] | Campaign:
+) -> Fitted[Any] | Campaign[Any]:
     if not options.by:
         return fit(open_catalogue, options, source.read(source.open(open_catalogue)))
     refuse_stated(options, ["pool_with"], "does not go with --by, which compares the groups")

@@ -10,11 +10,11 @@ from fatiguedb.core.errors import some
 from fatiguedb.workflows.fits.results import Fitted
 from fatiguedb.workflows.fits.specimens import columns_of
 from fatiguedb.workflows.groups import group_name
-from fitting.groups import Comparison, LeftOut, compare_groups, explaining_labels
+from fitting.groups import GroupComparison, LeftOut, compare_groups, explaining_labels
 from fitting.messages import FitError, Notice
 
 
-def comparison_of(groups: Sequence[Any]) -> Comparison | None:
+def comparison_of(groups: Sequence[Any]) -> GroupComparison | None:
     """Of the groups' straight log-log lines. A group across stress ratios has no one line."""
     curves = [g for g in groups if isinstance(g, Fitted) and g.recommended and g.has_curve]
     lines = [each for each in curves if not each.is_across_ratios]

@@ -16,7 +16,7 @@ from fitting.staircase import StaircaseFit, fit_staircase
 
 def fit_staircase_table(
     open_catalogue: Opener, options: FitStaircase
-) -> Fitted[StaircaseFit] | Campaign:
+) -> Fitted[StaircaseFit] | Campaign[Fitted[StaircaseFit]]:
     if options.pool_with:
         raise FatigueError("--pool-with compares curves, and a staircase gives none.")
     if options.method:

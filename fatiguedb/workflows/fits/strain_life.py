@@ -116,7 +116,7 @@ class Fitter:
 
 def fit_strain_table(
     open_catalogue: Opener, options: FitStrainLife
-) -> Fitted[AnyStrainFit] | Campaign:
+) -> Fitted[AnyStrainFit] | Campaign[Fitted[AnyStrainFit]]:
     return fit_specimens(
         fit_strain_series, open_catalogue, options, SpecimenSource(options, options.E)
     )

@@ -1,0 +1,32 @@
+"""Warnings and assumptions of campaigns: their conditions, labels and groups."""
+
+from tests.advice.campaigns import FILES
+from tests.advice.kit import add, drop, swap
+from tests.notices.kit import Case
+
+FILES = FILES | {
+    "strained.csv": "Strain amplitude (%),Stress amplitude (MPa),R,Cycles\n"
+    "0.8,500,0,1100\n0.6,460,0,4000\n0.4,400,0,21000\n0.3,360,0,80000",
+    "too_plastic.csv": "Strain amplitude (%),Plastic strain amplitude (%),Cycles\n"
+    "1,6,400\n0.7,4,1500\n0.5,2,5000\n0.4,1,12000",
+    "one_bad.csv": FILES["heats.csv"].replace("B,400,75000", "B,400,lost"),
+    "starter.csv": FILES["alloys.csv"].replace("X,", "Man-Ten,"),
+    "blank.csv": FILES["hot.csv"].replace("600,0.1,600,", "600,0.1,,"),
+}
+CASES = [
+    Case("label-explains-scatter", "fit sn heats.csv", "--by Heat", near=add("--by Heat")),
+    Case("lots-pooled", "fit sn heats.csv", near=add("--lots Heat")),
+    Case("ratio-unknown", "fit sn heats.csv", near=add("--stress-ratio -1")),
+    Case("temperature-unknown", "fit sn heats.csv", near=add("--temperature 20")),
+    Case("fully-reversed", "fit sn ratios.csv", near=add("--by R")),
+    Case("mixed-conditions", "fit sn ratios.csv --method basquin", "--by R", near=add("--by R")),
+    Case("outside-tested-range", "fit sn ratios.csv --where R>0 --at 200", "for R = -1"),
+    Case("ratio-of-strain", "fit sn strained.csv"),
+    Case("plastic-strain-unread", "fit strain-life too_plastic.csv", "row 2"),
+    Case("sets-alike", "fit sn heats.csv --by Heat --save --material a"),
+    Case("group-failed", "import tests one_bad.csv --by Heat --material a", "row 8"),
+    Case("materials-joined", "fit sn alloys.csv --by Alloy --save --material a", near=drop("--material")),
+    Case("starter-not-joined", "import tests starter.csv", near=add("--join-starter")),
+    Case("blank-condition", "fit sn blank.csv", "like the others", near=add("--temperature 600")),
+    Case("blank-condition", "fit sn blank.csv --by temperature", "a group of their own"),
+]
