@@ -6,14 +6,19 @@ from tests.advice.kit import Case, add, drop, swap
 
 MADE_UP = Path(__file__).parent.parent / "campaigns"
 HEATS = (MADE_UP / "three_lots.csv").read_text()
-RATES = (f"{lot},{k},{k**3 * 1e-11 * (1 + 0.02 * (-1) ** k)},S1" for lot in "AB" for k in range(10, 22))
+RATES = (
+    f"{lot},{k},{k**3 * 1e-11 * (1 + 0.02 * (-1) ** k)},S1" for lot in "AB" for k in range(10, 22)
+)
 FILES = {
     "heats.csv": HEATS,
     "alloys.csv": HEATS.replace("Heat", "Alloy").replace("A,", "X,"),
     "ratios.csv": (MADE_UP / "three_ratios.csv").read_text(),
     "hot.csv": (MADE_UP / "r01_hot.csv").read_text(),
     "heats_and_ratios.csv": "\n".join(
-        [f"R,{HEATS.splitlines()[0]}", *(f"{R},{row}" for R in (-1, 0.1) for row in HEATS.splitlines()[1:])]
+        [
+            f"R,{HEATS.splitlines()[0]}",
+            *(f"{R},{row}" for R in (-1, 0.1) for row in HEATS.splitlines()[1:]),
+        ]
     ),
     "rates.csv": "\n".join(["Heat,delta K (MPa sqrt(m)),da/dN (m/cycle),specimen", *RATES]),
 }

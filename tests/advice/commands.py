@@ -246,9 +246,9 @@ FITS = [
          drop("--pool-with")),
     Case("needs a valid fit of each", "fit strain-life strain.csv --E 208GPa --method separate "
          "--pool-with flat.csv", add("--pool-with {strain.csv}")),
-    Case("The steps are uneven", "fit staircase levels.csv",
-         run("fit sn {levels.csv} --method random-limit")),
-    Case("Leave out the first, searching", "fit staircase search.csv",
+    Case("The steps are uneven", "fit staircase levels.csv --method dixon-mood",
+         add("--method probit")),
+    Case("Leave out the first, searching", "fit staircase search.csv --method dixon-mood",
          add("{--exclude 1=search --exclude 2=search --exclude 3=search}")),
     Case("--full-range is for", "fit crack-growth rates.csv --full-range", drop("--full-range")),
     Case("Kmax gives no ΔK", "fit crack-growth kmax.csv --law paris",

@@ -284,7 +284,8 @@ SPECIMENS = [
     Case("leave the column unread: --ignore", f"{FIT} outcomes.csv",
          add("--ignore 3").gives(SN_A, 1000)),
     Case("or pool them with", f"{FIT} mixed.csv",
-         add('--where "material=Our plate"').gives(SN_A, 1000), add("--map material=")),
+         add('--where "material=Our plate"').gives(SN_A, 1000), add("--map material="),
+         add("--by material").gives("groups.0.by.material", "Our plate")),
     Case("or use --column-unit E=GPa", "import tests modulus.csv --material plate",
          add("--column-unit E=GPa").gives("added", 6)),
 ]
@@ -294,8 +295,8 @@ CRACKS = [
          add("--width {100mm}").gives(LIFE, PLATE_LIFE)),
     Case("does not say its unit", f"{PARIS_FIT} bare-rates.csv",
          add("--column-unit rate={mm/cycle}").gives("rates.0.rate", 2e-11)),
-    Case("--where material=NAME", f"{PARIS_FIT} mixed-rates.csv",
-         add("--where material={A}").gives("fits.paris.parameters.paris_m.value", 3)),
+    Case("or pool them with", f"{PARIS_FIT} mixed-rates.csv",
+         add('--where "material=A"').gives("fits.paris.parameters.paris_m.value", 3)),
 ]
 
 RECORDS = [

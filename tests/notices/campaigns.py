@@ -1,7 +1,7 @@
 """Warnings and assumptions of campaigns: their conditions, labels and groups."""
 
 from tests.advice.campaigns import FILES
-from tests.advice.kit import add, drop, swap
+from tests.advice.kit import add, drop
 from tests.notices.kit import Case
 
 FILES = FILES | {
@@ -25,7 +25,11 @@ CASES = [
     Case("plastic-strain-unread", "fit strain-life too_plastic.csv", "row 2"),
     Case("sets-alike", "fit sn heats.csv --by Heat --save --material a"),
     Case("group-failed", "import tests one_bad.csv --by Heat --material a", "row 8"),
-    Case("materials-joined", "fit sn alloys.csv --by Alloy --save --material a", near=drop("--material")),
+    Case(
+        "materials-joined",
+        "fit sn alloys.csv --by Alloy --save --material a",
+        near=drop("--material"),
+    ),
     Case("starter-not-joined", "import tests starter.csv", near=add("--join-starter")),
     Case("blank-condition", "fit sn blank.csv", "like the others", near=add("--temperature 600")),
     Case("blank-condition", "fit sn blank.csv --by temperature", "a group of their own"),

@@ -109,7 +109,9 @@ class FittedGrowth(FitResult):
         return self.rates
 
 
-def fit_growth_table(open_catalogue: Opener, options: FitCrackGrowth) -> FittedGrowth | Campaign[FittedGrowth]:
+def fit_growth_table(
+    open_catalogue: Opener, options: FitCrackGrowth
+) -> FittedGrowth | Campaign[FittedGrowth]:
     """Fit the growth laws to a file, to each of its groups, or to the rates of a saved fit."""
     file, is_stored = options.file, isinstance(options.file, str) and split_id(options.file)
     table = None if is_stored else open_growth(file, options.reading)

@@ -84,7 +84,9 @@ class Forms(NamedTuple):
     not_fitted: dict[str, str]
 
 
-def fit_sn_table(open_catalogue: Opener, options: FitSN) -> Fitted[SNFitWithLives] | Campaign[Fitted[SNFitWithLives]]:
+def fit_sn_table(
+    open_catalogue: Opener, options: FitSN
+) -> Fitted[SNFitWithLives] | Campaign[Fitted[SNFitWithLives]]:
     """Fit S-N curves. Forces or moments are a component's, and give a load-life curve."""
     choose(dict.fromkeys([*EQUATIONS, *RATIO_EQUATIONS, "all"]), options.method or "all", "method")
     if options.lots and options.method not in (None, "basquin"):
