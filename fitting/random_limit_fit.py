@@ -1,7 +1,7 @@
 """The likeliest random fatigue limit model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -28,6 +28,9 @@ SIDES = np.array([-REACH, REACH])
 # of the failures' scatter; and σγ. The second is tried only if the first finds no inner maximum.
 STARTS = ((0.93, 0.5, 0.1), (0.8, 0.7, 0.12))
 SMALLEST_SIGMA, SMALLEST_SPREAD = 0.01, 5e-4
+# A limit with no scatter needs this many failures, and a standard error of μγ below this and
+# below this many σγ: a design life does not look much further under the limit.
+MANY_FAILURES, WELL_PLACED, MOST_SPREADS = 20, 0.05, 4
 # So that a step in each coordinate of θ matters about as much.
 SCALE = np.array([1, 2, 0.5, 0.1, 0.5])
 LN10 = np.log(10)
@@ -157,8 +160,35 @@ def fit_random_limit(tests: SNTests) -> SNFit:
         peak = climb(likelihood, _start(likelihood, *start), low, high, SCALE)
         best = peak if best is None or peak.value > best.value else best
         if _is_inner_maximum(best, low, high):
-            return _result(likelihood, best.theta, np.linalg.inv(best.information), best.value)
+            covariance = np.linalg.inv(best.information).astype(float)
+            return _result(likelihood, best.theta, covariance, best.value)
     assert best
+    if failed.sum() >= MANY_FAILURES and best.theta[4] < low[4] + 0.02:
+        return _sharp_limit(likelihood, best, low, high)
+    return _result(likelihood, best.theta, None, best.value)
+
+
+def _sharp_limit(likelihood: _Likelihood, best: Point, low: Floats, high: Floats) -> SNFit:
+    """A fit of tests that may place a limit well, but are likeliest if it has no scatter.
+
+    No scatter would be unsafe just below the limit. Weighting the likelihood by σγ moves that to
+    about one standard error from zero, and gives it an interval.
+    """
+
+    def weighted(theta: Floats) -> tuple[float, Floats, Floats]:
+        value, gradient, information = likelihood(theta)
+        return value + theta[4], gradient + np.eye(5)[4], information
+
+    peak = climb(weighted, np.append(best.theta[:4], np.log(0.01)), low, high, SCALE)
+    if _is_inner_maximum(peak, low, high):
+        covariance = np.linalg.inv(peak.information).astype(float)
+        if np.sqrt(covariance[3, 3]) < min(WELL_PLACED, MOST_SPREADS * np.exp(peak.theta[4])):
+            fit = _result(likelihood, peak.theta, covariance, peak.value - peak.theta[4])
+            message = (
+                "The tests show no scatter of the fatigue limit, so it is taken as about one "
+                "standard error above zero. Test more specimens near the limit."
+            )
+            return replace(fit, warnings=(Notice("scatter-unreliable", message, RANDOM_LIMIT[4]),))
     return _result(likelihood, best.theta, None, best.value)
 
 

@@ -30,7 +30,7 @@ def fit_straight(method: str, tests: SNTests) -> SNFit:
     def constants(point: Floats) -> Values:
         start = min(-point[0] / point[1], 1e2 if method == "basquin" else np.inf)
         first, second = form.constants
-        return {first: float(form.amplitude(start)), second: float(1 / point[1])}
+        return {first: float(form.amplitude(np.array(start))), second: float(1 / point[1])}
 
     intercept, slope = line.parameters()
     inverted = dict(zip(form.constants, _inverted(line, method), strict=True))

@@ -233,8 +233,21 @@ def test_every_form_gives_the_same_lives_in_any_unit(unit):
 
 
 def test_closely_spaced_levels_are_not_one_level():
-    _, untried = fit_forms(*read(CAMPAIGNS / "fine_steps.csv"))
-    assert [*untried] == ["woehler"]
+    amplitude, cycles, _ = read(CAMPAIGNS / "fine_steps.csv")
+    fits, untried = fit_forms(amplitude, cycles)
+    assert ([*untried], fits["knee"].valid) == (["woehler"], True)
+
+    # These specimens all have one limit, which least squares finds too.
+    def log_life(level, beta0, beta1, limit):
+        return beta0 + beta1 * np.log(level - limit)
+
+    peer = optimize.curve_fit(
+        log_life, amplitude, np.log(cycles), [20, -2, 200], bounds=(-99, 249)
+    )[0]
+    fit, levels = fits["random-limit"], np.array([260, 300, 400])
+    assert (fit.valid, codes(fit.warnings)[0]) == (True, "scatter-unreliable")
+    assert fit.median_cycles(levels) == pytest.approx(np.exp(log_life(levels, *peer)), rel=0.03)
+    assert np.isfinite(fit.design_cycles(0.99 * peer[2], 0.9))
 
 
 def test_a_random_limit_that_is_not_valid_has_no_band():
