@@ -37,6 +37,12 @@ def test_a_fit_across_ratios_brings_its_rule(cli, method, cycles):
         assert about_means(cli.json(f"{STRESS} {loading}")) == {"untested-ratio"}
 
 
+def test_large_cycles_in_compression_are_not_passed_over_in_silence(cli, write):
+    save(cli, "three_ratios.csv", "--method walker")
+    blocks = write("Max (MPa),Min (MPa),Cycles\n300,0,1\n-10,-800,1\n")
+    assert about_means(cli.json(f"{STRESS} --blocks", blocks)) == {"untested-ratio"}
+
+
 def test_a_batch_tells_a_stated_rule_from_the_default(cli, write):
     save(cli, "three_ratios.csv", "--method walker")
     jobs = "kind,material,max,min,mean stress rule\nstress,m,350,0,\nstress,m,350,0,goodman\n"

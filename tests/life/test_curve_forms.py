@@ -104,6 +104,12 @@ def test_a_design_life_allows_for_the_error_of_the_exponent(method, amplitude, m
     assert (result.design.median.cycles or np.inf) == pytest.approx(curve.median_cycles(amplitude))
 
 
+@pytest.mark.parametrize("curve", [WALKER, SHEET])
+def test_compression_alone_has_no_design_life_by_walkers_rule(curve):
+    with pytest.raises(fdb.FatigueError, match="No cycle reaches tension"):
+        life(curve | {"scatter": 0.2}, 200, -300, reliability=0.9)
+
+
 def test_a_psd_about_a_mean_on_the_handbooks_curve():
     def damage(amplitude):
         excess = max((amplitude + 80) ** 0.44 * (2 * amplitude) ** 0.56 - 108.937, 0)

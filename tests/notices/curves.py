@@ -14,6 +14,8 @@ LIFE = "life stress --material across"
 CASES = [
     Case("untested-ratio", f"{LIFE} --max 600 --min 345", "Its rule is extrapolated",
          near=add("--min 330"), given=[f"{SAVE} --method walker"]),
+    Case("untested-ratio", f"{LIFE} --max 400 --min -10 --mean-stress none", "means are lower",
+         near=add("--min 20"), given=[f"{SAVE} --method basquin --where R=0.1"]),
     Case("pooled-ratios", f"{LIFE} --amplitude 200", given=[f"{SAVE} --method basquin"]),
     Case("stress-ratio", f"{LIFE} --amplitude 200 --mean 30 --mean-stress swt", "at R = -1.",
          near=add("--mean 15"), given=[f"{SAVE} --method basquin --where R=-1"]),

@@ -30,6 +30,8 @@ FROM_STRAIN = {"morrow": "morrow-sigma-f", "swt": "swt", "walker": "walker"}
 LARGEST_FITTED_GAMMA = 1.5
 # A rule that changes an amplitude by less than this has not carried it far.
 SMALL_CHANGE = 0.05
+# As a share of a cycle's largest magnitude: a mean this near to the tests' needs no word.
+NEAR_MEAN = 0.05
 
 
 @dataclass(frozen=True)
@@ -191,7 +193,7 @@ class MeanRule:
         is_outside |= low > (self.ratios[1] + SAME_RATIO) * high
         # The rule calls cycles without tension harmless, which no test showed.
         unaided = damage_of(cycles.count, model.curve.cycles(amplitude))
-        weights = cycles.damage if cycles.damage.any() else unaided
+        weights = np.where(high > 0, cycles.damage, unaided)
         if _is_much(is_outside, weights if weights.any() else cycles.count):
             message = (
                 f"{self.owner} was tested at R = {self.ratios[0]:.3g} to {self.ratios[1]:.3g}. "
@@ -201,8 +203,9 @@ class MeanRule:
 
     def _about_ignored(self, cycles: DamagedCycles) -> Iterator[Notice]:
         tested, amplitude, mean = self.tested, cycles.amplitude, cycles.mean
+        excess = (mean - tested.mean(amplitude)) / np.maximum(np.abs(mean) + amplitude, 1e-300)
         if tested.offset or not tested.reaches_tension:
-            is_higher = mean > tested.mean(amplitude) + 0.1 * amplitude
+            is_higher = excess > NEAR_MEAN
         else:
             is_higher = mean - amplitude > (tested.ratio + 0.1) * (mean + amplitude)
             is_higher &= mean + amplitude > 0
@@ -213,6 +216,12 @@ class MeanRule:
                 f"takes that into account.{self._compression(cycles)}"
             )
             yield Notice("mean-ignored", message)
+        elif tested.has_tensile_means and _is_much(excess < -NEAR_MEAN, cycles.damage):
+            message = (
+                f"{self.owner} was tested {self._where()}. This load's means are lower, and no "
+                "rule gives credit for that."
+            )
+            yield Notice("untested-ratio", message)
 
     def _is_far_from_reversed(self, amplitude: Floats, cycles: DamagedCycles) -> bool:
         """Published curves are made to be used with a rule. A user's own tests may not be."""

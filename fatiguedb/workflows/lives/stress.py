@@ -13,6 +13,7 @@ from fatiguedb.core.records import PropertySet
 from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.life.cycles import Cycles
 from fatiguedb.life.loading import Loading
+from fatiguedb.life.mean_stress import MEAN_STRESS_RULES
 from fatiguedb.life.miner import Life, damage_of, life_of, require_allowed_sum
 from fatiguedb.life.sn_curve import AsymptoticCurve, RandomLimitCurve, SNCurve
 from fatiguedb.life.stress_damage import DamagedCycles, StressModel
@@ -286,6 +287,11 @@ def design_damage(
         damage = partial(damage_with, factor=factor)
         return by_scatter(settings, constants, scattering, damage, life_at)
 
+    if settings.wants_design and not curve.limit and _is_all_compression(curve.model, damage_on):
+        raise FatigueError(
+            "No cycle reaches tension, so this mean-stress rule gives no life to reduce. A "
+            "reliability needs tests in compression."
+        )
     if settings.wants_design and isinstance(line, AsymptoticCurve):
         return held_at_peak(design_at, partial(damage_with, {}), life_at)
     if curve.limit is None:
@@ -295,6 +301,13 @@ def design_damage(
         raise given.lacks_line("A finite life", why)
     median = life_at(damage_on(curve.model))
     return with_limit(settings, design_at() if damage else None, curve.limit, median)
+
+
+def _is_all_compression(model: StressModel, damage_on: Callable[[StressModel], float]) -> bool:
+    """Whether the rule alone spares every cycle, as it would on a curve with no limit."""
+    if not MEAN_STRESS_RULES[model.rule].needs_tension or damage_on(model):
+        return False
+    return not damage_on(replace(model, curve=replace(model.curve, limit=None)))
 
 
 def require_median_line(settings: MinerOptions, line: SNCurve) -> None:
