@@ -15,7 +15,7 @@ CASES = [
          swap("--factor", "--kf {1.25}")),
     Case("is below A4", f"{SHEET} --amplitude 50 --set scatter=0.2 --reliability 90%",
          drop("--reliability")),
-    Case("The estimate of γ is for steels", "life stress --material light --max 300 --min 0 "
+    Case("which has γ = 0.5", "life stress --material light --max 300 --min 0 "
          "--mean-stress walker-steel", add("--mean-stress swt"),
          given=["import properties light-alloy.csv"]),
 ]

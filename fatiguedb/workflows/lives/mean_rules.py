@@ -154,7 +154,7 @@ class MeanRule:
         if name == "walker":
             _require_gamma(each, constant)
         if name == "walker-steel":
-            require_steel(constants, "The estimate of γ", "--mean-stress swt")
+            require_steel(constants, "The estimate of γ", "--mean-stress swt, which has γ = 0.5")
             _require_gamma("The estimate of γ", steel_gamma(constant))
             source = "0.8818 − 0.0002·Su, for steels: Dowling, Calhoun and Arcari (2009)"
             constants.note("walker_gamma", steel_gamma(constant), "estimated", source)
