@@ -42,7 +42,7 @@ def coverage_notices(method: str, failed: Sequence[bool] | Any) -> Iterator[Noti
     count, runouts = len(failed), len(failed) - sum(failed)
     is_line = method in ("basquin", "log-linear", "line")
     if not (is_line or method == "simultaneous"):
-        why = f"is approximate for a {method} fit, and its true value has not been measured"
+        why = f"is approximate for the {method} fit, and its true value has not been measured"
     elif (runouts or not is_line) and (
         count < FEWEST_MEASURED or runouts > MOST_RUNOUTS_MEASURED * count
     ):

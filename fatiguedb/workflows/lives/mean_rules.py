@@ -216,7 +216,7 @@ class MeanRule:
                 f"takes that into account.{self._compression(cycles)}"
             )
             yield Notice("mean-ignored", message)
-        elif tested.has_tensile_means and _is_much(excess < -NEAR_MEAN, cycles.damage):
+        elif tested.has_tensile_means and _is_much(excess < -2 * NEAR_MEAN, cycles.damage):
             message = (
                 f"{self.owner} was tested {self._where()}. This load's means are lower, and no "
                 "rule gives credit for that."

@@ -278,9 +278,11 @@ def _about_nodes(table: NodeTable, worst: Prediction) -> Iterator[Notice]:
         and worst.design.fatigue_limit is None
         and (spared := np.count_nonzero(table.infinite & (table.stress_per_load != 0)))
     ):
+        has_a4 = any(each.property == "eq_A4" and each.value for each in worst.provenance)
+        advice = "Predict such a node by itself" if has_a4 else "Compare --below-limit extend"
         message = (
             f"The infinite life at {spared:,} of the nodes is a median: the scatter of a fatigue "
-            "limit is not known. Compare --below-limit extend."
+            f"limit is left out. {advice}."
         )
         yield Notice("median-infinite", message)
 
