@@ -11,7 +11,7 @@ from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import KINDS, parse_properties, unit_of
 from fatiguedb.core.records import LIVE, PropertySet
 from fatiguedb.core.results import to_plain
-from fatiguedb.core.service import LIMIT_NAMES, are_rivals
+from fatiguedb.core.service import LIMIT_NAMES, PLAIN_KINDS, are_rivals
 from fatiguedb.workflows.lives.conditions import about_conditions
 from fatiguedb.workflows.lives.selection import Demand, Selection, Weighted
 from fitting.messages import Notice
@@ -110,7 +110,12 @@ class Constants:
         return self.selection.set_of(kind)
 
     def has(self, name: str, kind: str) -> bool:
-        return name in self.entered or bool(self._holders(name, kind))
+        if name in self.entered:
+            return True
+        if name in LIMIT_NAMES or kind in PLAIN_KINDS:
+            return bool(self._holders(name, kind))
+        chosen = self.selection.set_of(kind)
+        return chosen is not None and name in chosen.values
 
     def find(self, name: str, *kinds: str) -> float | None:
         """The entered value, or that of the first of these kinds that has one."""

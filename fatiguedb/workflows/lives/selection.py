@@ -74,8 +74,8 @@ class Selection:
         return [*{each.id: each for each in named if each and each.kind == kind}.values()]
 
     def set_of(self, kind: str) -> PropertySet | None:
-        weighted = self._weighted(kind)
-        return max(weighted, key=lambda each: each[1])[0] if weighted else None
+        pick = self.taken.get(kind) or self._take(kind)
+        return self.by_id[pick.sets[pick.weight > 0.5]] if pick.sets else None
 
     def holders(self, name: str, kind: str) -> Weighted:
         """The set that gives a property; or the two, with their weights, that give a plain one."""
@@ -116,12 +116,14 @@ class Selection:
             if each.kind == curve.kind and each.status in LIVE and is_limit(each)
         ]
 
+    def _take(self, kind: str) -> Pick:
+        key = slot(kind, self._asked(kind))
+        if key not in self.demand.picks:
+            self.demand.picks[key] = self._pick(kind)
+        return self.taken.setdefault(kind, self.demand.picks[key])
+
     def _weighted(self, kind: str) -> Weighted:
-        if (pick := self.taken.get(kind)) is None:
-            key = slot(kind, self._asked(kind))
-            if key not in self.demand.picks:
-                self.demand.picks[key] = self._pick(kind)
-            pick = self.taken[kind] = self.demand.picks[key]
+        pick = self.taken.get(kind) or self._take(kind)
         if not pick.temperatures:
             return [(self.by_id[id], 1.0) for id in pick.sets]
         cold, hot = pick.sets
