@@ -360,7 +360,7 @@ def _measures_life(values: Sequence[str | None], x: Floats, y: Floats) -> bool:
     x, y, (distinct, ranks) = x[is_given], y[is_given], np.unique(numbers, return_inverse=True)
     if len(distinct) < 3 or not np.ptp(x):
         return False
-    return _sorts_lives(numbers, x, y) and bool(np.corrcoef(ranks, x)[0, 1] < -0.25)
+    return _sorts_lives(ranks.astype(float), x, y) and bool(np.corrcoef(ranks, x)[0, 1] < -0.25)
 
 
 def _sorts_lives(keys: Floats, x: Floats, y: Floats) -> bool:

@@ -168,9 +168,9 @@ def _restricted_fit(lines: ParallelLines) -> _Restricted:
         return _Restricted(deviance - np.log(weights).sum(), ratio, variance, coefficients, inverse)
 
     # With unequal lots there may be two minima, so a coarse search comes first.
-    start = min(range(-8, 17, 2), key=lambda power: at(np.exp(power)).deviance)
+    start = min(range(-7, 17, 3), key=lambda power: at(np.exp(power)).deviance)
     best = optimize.minimize_scalar(
-        lambda power: at(np.exp(power)).deviance, bounds=(start - 2, start + 2)
+        lambda power: at(np.exp(power)).deviance, bounds=(start - 3, start + 3)
     )
     return min(at(0.0), at(float(np.exp(best.x))), key=lambda each: each.deviance)
 

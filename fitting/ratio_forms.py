@@ -148,7 +148,7 @@ def _equivalent_constants(point: Floats) -> Values:
 def _search(tests: RatioTests, plane: Regression) -> tuple[float, float]:
     """The depth of A4, which is zero unless the tests need more, and A3."""
     exponent = exponent_of(plane)[0]
-    if plane.scatter.value < NEGLIGIBLE or reversed_line(plane).parameters()[1].may_be_zero:
+    if plane.scatter.value < NEGLIGIBLE:
         return 0.0, exponent
     best = optimize.minimize(
         lambda point: -_log_likelihood(tests, *point),

@@ -23,7 +23,7 @@ from fitting.ratio_forms import (
     reversed_line,
     walker,
 )
-from fitting.regression import NO_SCATTER, Regression, regress
+from fitting.regression import Regression, regress
 from fitting.sn_choice import CLEAR_LEAD
 from fitting.sn_fits import LackOfFit, SNFit, SNTests
 from fitting.sn_forms import RATIO_EQUATIONS
@@ -36,6 +36,8 @@ ON_ONE_LINE = 0.015
 LOOSE, UNDETERMINED = 0.5, 1.0
 # The error in γ that a bend in the curve may cause, unseen.
 MOST_SHIFT = 0.1
+# A slope of log life above this is as good as none, and its A would overflow.
+FLATTEST = -0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,11 +210,16 @@ def _sole_witnesses(tests: RatioTests) -> list[int]:
 
 def _plane(tests: RatioTests) -> Regression:
     plane = regress(tests.plane, tests.log_cycles, tests.failed)
-    if plane.coefficients[1] * np.ptp(tests.plane[:, 1]) > -NO_SCATTER:
+    if plane.coefficients[1] > FLATTEST:
         raise FitError(
             "At each stress ratio life rises with the stress, or does not change, so there is no "
             "S-N curve. Check that the columns are the right ones, and that the specimens belong "
             "together."
+        )
+    if reversed_line(plane).parameters()[1].may_be_zero:
+        raise FitError(
+            "The data do not determine the slope, nor therefore the effect of the mean: its 95 % "
+            "interval includes zero. Test more specimens, at levels further apart."
         )
     return plane
 
@@ -246,21 +253,19 @@ def _lack_of_fit(
 
 
 def _faults(tests: RatioTests, plane: Regression, exponent: Parameter) -> tuple[Notice, ...]:
-    if reversed_line(plane).parameters()[1].may_be_zero:
-        cause = "the slope: its 95 % interval includes zero. Test at levels further apart"
-    elif exponent.interval is None or np.ptp(exponent.interval) > UNDETERMINED:
+    if exponent.interval is None or np.ptp(exponent.interval) > UNDETERMINED:
         cause = (
-            "the effect of the mean: the 95 % interval of its exponent is wider than from 0 to 1. "
+            "the 95 % interval of its exponent is wider than from 0 to 1. "
             "Test at ratios further apart, or fit each ratio by itself"
         )
     elif _shift_by_bend(tests, plane) > MOST_SHIFT:
         cause = (
-            "the effect of the mean: a bend in the S-N curve would look the same. Test the ratios "
+            "a bend in the S-N curve would look the same. Test the ratios "
             "over the same range of lives, or fit each by itself"
         )
     else:
         return ()
-    return (Notice("undetermined", f"The data do not determine {cause}."),)
+    return (Notice("undetermined", f"The data do not determine the effect of the mean: {cause}."),)
 
 
 def _doubts(exponent: Parameter, lack_of_fit: LackOfFit | None) -> list[Notice]:

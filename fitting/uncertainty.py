@@ -169,7 +169,7 @@ class LotsUncertainty(Uncertainty):
             between = np.maximum(of_lots - self.within_share * within, 0)
             return np.sqrt(between + within), np.sqrt(between / self.lots + share * within)
 
-        lot_factors, lot_weights = _variance_factors(self.lots_freedom, 201)
+        lot_factors, lot_weights = _variance_factors(self.lots_freedom, 161)
         factors, weights = _variance_factors(self.freedom, 41)
         scatters, errors = deviations(
             self.lots_variance * lot_factors[:, None], self.scatter**2 * factors
@@ -179,17 +179,18 @@ class LotsUncertainty(Uncertainty):
         def excess(margin: float) -> float:
             return lot_weights @ special.ndtr((margin - needed) / errors) @ weights - confidence
 
-        # Past 300 decades, any life is zero.
-        margin = brentq(excess, -1, 300, xtol=1e-7) if excess(300) > 0 else 300
-        margin -= 0.0 if self.shift is None else self._change(log_life, values, self.shift)
         scatter, error = deviations(self.lots_variance, self.scatter**2)
+        # Past 300 decades, any life is zero.
+        high = next((x for x in (3 * scatter, 30 * scatter, 300) if excess(x) > 0), None)
+        margin = brentq(excess, -error, high, xtol=1e-6) if high else 300
+        margin -= 0.0 if self.shift is None else self._change(log_life, values, self.shift)
         return Bound(median, float(scatter), float(error), float(median - margin))
 
 
 @lru_cache
 def _variance_factors(freedom: float, count: int) -> tuple[Floats, Floats]:
     """What a variance may be, over its estimate, and how probably: at even normal scores."""
-    scores = np.linspace(-6, 6, count)
+    scores = np.linspace(-5.5, 5.5, count)
     weights = np.exp(-0.5 * scores**2)
     return freedom / special.chdtri(freedom, special.ndtr(scores)), weights / weights.sum()
 

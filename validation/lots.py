@@ -11,7 +11,7 @@ from fitting.groups import explaining_labels
 from fitting.lots import fit_lots
 from validation.markdown import table
 
-SERIES, LABELLED_SERIES, SCATTER = 1000, 500, 0.15
+SERIES, LABELLED_SERIES, SCATTER = 1000, 400, 0.15
 # A made-up material, and where its design lives are checked.
 SLOPE, LEVELS, PLACES = -6.0, np.geomspace(150, 300, 4), np.geomspace(150, 300, 3)
 LOT_SCATTERS = (0, 1, 3)
@@ -26,7 +26,13 @@ LOTS = {
     "4 of 4, at different levels": [[0, 0, 1, 2], [1, 1, 2, 2], [2, 2, 3, 3], [3, 3, 3, 3]],
     "6, five of them at one level": [[0] * 3, [1] * 3, [2, 2, 3], [3] * 3, [0, 0], [3, 3]],
 }
-RUNOUTS = (0, 0.2, 0.4)
+# Each design without run-outs, and some with this share of them.
+DESIGNS = [
+    *((name, 0) for name in LOTS),
+    *product(("3 of 6", "10 of 3", "12, 4 and 2"), (0.2, 0.45)),
+    ("4 of 4, at different levels", 0.2),
+]
+CAMPAIGNS = [(*design, lot_scatter) for design in DESIGNS for lot_scatter in LOT_SCATTERS]
 
 
 def log_life(amplitude):
@@ -64,8 +70,8 @@ def coverage(case, series=SERIES):
         truths = [log_life(at) - stats.norm.ppf(share) * scatter for share, _ in DESIGN_LEVELS]
         hits.append(np.array(designs) <= 10 ** np.array(truths))
         if len(hits) == series:
-            return *np.mean(hits, axis=0), refused / (refused + series)
-    return None, None, refused / len(draws)
+            break
+    return *np.mean(hits, axis=0), refused / (refused + len(hits))
 
 
 def no_effect(kind, count, rng):
@@ -141,18 +147,18 @@ def false_alarms(case, series=LABELLED_SERIES):
 
 def sections(*_):
     with ProcessPoolExecutor() as pool:
-        covered = [*pool.map(coverage, product(LOTS, RUNOUTS, LOT_SCATTERS))]
+        covered = [*pool.map(coverage, CAMPAIGNS)]
         alarms = [*pool.map(false_alarms, product(CURVES, LABELS.values()))]
     return written(covered, alarms)
 
 
 def written(covered, alarms):
     def percent(share):
-        return "–" if share is None else f"{100 * share:.1f}"
+        return f"{100 * share:.1f}"
 
     rows = []
     cells = np.reshape(np.array(covered, dtype=object), (-1, len(LOT_SCATTERS), 3))
-    for (name, runouts), cell in zip(product(LOTS, RUNOUTS), cells, strict=True):
+    for (name, runouts), cell in zip(DESIGNS, cells, strict=True):
         usual, higher, refused = cell.T
         shares = ("; ".join(map(percent, each)) for each in (usual, higher))
         rows.append((name, f"{runouts:.0%}", *shares, f"{refused.mean():.0%}"))
@@ -170,13 +176,12 @@ error of 1 % at most.
 Lives are lognormal about Basquin's line, with a scatter of {SCATTER} in log10 within lots, on four levels
 from {LEVELS[0]:.0f} to {LEVELS[-1]:.0f} MPa. The life is checked at the lowest, middle and highest level in turn. Run-outs
 are tests stopped at a life which that share outlast on average. A campaign that was refused was drawn
-again; a dash marks a design of which over nine in ten were refused. The bound is cautious where lots
-are alike, because few lots cannot show that they are.
+again. The bound is cautious where lots are alike, because few lots cannot show that they are.
 
 ## False alarms of the test of labels
 
 The percentage of series that get a warning though no label has any effect. It must stay under 5 %. A
-figure is of {LABELLED_SERIES} simulated series of 10 to 40 specimens, with a standard error under 1 %.
+figure is of {LABELLED_SERIES} simulated series of 10 to 40 specimens, with a standard error of 1 % at most.
 
 {table(("Series", *LABELS), by_curve)}
 

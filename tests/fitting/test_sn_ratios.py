@@ -180,6 +180,12 @@ def test_a_life_that_rises_is_refused():
         fit_across_ratios(LEVELS, mean, 1e12 / lives(LEVELS, mean))
 
 
+def test_a_slope_that_is_lost_in_scatter_is_refused():
+    mean = means_at(-1, 0.5)
+    with pytest.raises(FitError, match="do not determine the slope"):
+        fit_across_ratios(LEVELS, mean, lives(LEVELS, mean, scatter=3))
+
+
 @pytest.mark.parametrize(
     ("mean", "scatter", "says"),
     [
