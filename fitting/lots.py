@@ -61,7 +61,7 @@ def fit_lots(
     failed, (names, lot) = failures(runout, len(life)), numbered(lots)
     x, y = np.log10(amplitude), np.log10(life)
     require_failures(amplitude, failed, 3, "stress")
-    _require_design(names, lot, x, failed)
+    require_design(names, lot, x, failed)
     lines = fit_parallel(x, y, failed, lot)
     found = _restricted_fit(lines)
     (intercept, slope), scatter = found.coefficients, float(found.variance**0.5)
@@ -87,7 +87,7 @@ def fit_lots(
     level = Line(Regression(found.coefficients, covariance, within_lots, len(names) - 1, 0.0, 0))
     fitted_slope = line.parameters()[1]
     one_slope = f_test(lines.fit, fit_separate(x, y, failed, lot, lines.slope))
-    uncertainty = _uncertainty(lines, found.coefficients)
+    uncertainty = lots_uncertainty(lines, found.coefficients)
     diagnostics = diagnose(residuals, np.column_stack([np.ones_like(x), x]), x, failed, within)
     return LotsFit(
         method="basquin",
@@ -110,7 +110,7 @@ def fit_lots(
     )
 
 
-def _require_design(names: Sequence[str], lot: Indices, x: Floats, failed: Flags) -> None:
+def require_design(names: Sequence[str], lot: Indices, x: Floats, failed: Flags) -> None:
     if len(lot) != len(x):
         raise FitError(f"Name the lot of each of the {len(x)} specimens.")
     if len(names) < 2:
@@ -175,7 +175,7 @@ def _restricted_fit(lines: ParallelLines) -> _Restricted:
     return min(at(0.0), at(float(np.exp(best.x))), key=lambda each: each.deviance)
 
 
-def _uncertainty(lines: ParallelLines, coefficients: Floats) -> LotsUncertainty:
+def lots_uncertainty(lines: ParallelLines, coefficients: Floats) -> LotsUncertainty:
     """The bound is about the plain mean of the lots' lines, whose error needs no fitted ratio."""
     count, centre = len(lines.x), lines.x.mean()
     names, jacobian = jacobian_of(_constants, coefficients)

@@ -154,37 +154,40 @@ class LotsUncertainty(Uncertainty):
         reliability: float,
         confidence: float,
     ) -> Bound:
-        """The bound from a generalised pivot: each variance is its sum of squares over a χ².
-
-        The normal error of the median is integrated exactly, and the two χ² on a fixed grid.
-        """
+        """The log10 life that this share of the parts of all lots outlive, with this confidence."""
         from scipy.optimize import brentq
 
         self._require_scatter()
-        median = log_life(values)
-        share = self.variance_of(log_life, values) / self.scatter**2
-
-        def deviations(of_lots: Any, within: Any) -> tuple[Any, Any]:
-            """The scatter of parts from any lot, and the standard error of their median."""
-            between = np.maximum(of_lots - self.within_share * within, 0)
-            return np.sqrt(between + within), np.sqrt(between / self.lots + share * within)
-
-        lot_factors, lot_weights = _variance_factors(self.lots_freedom, 161)
-        factors, weights = _variance_factors(self.freedom, 41)
-        scatters, errors = deviations(
-            self.lots_variance * lot_factors[:, None], self.scatter**2 * factors
-        )
-        needed = special.ndtri(reliability) * scatters
+        median, variance = log_life(values), self.variance_of(log_life, values)
+        scatter, error = self._deviations(self.lots_variance, self.scatter**2, variance)
 
         def excess(margin: float) -> float:
-            return lot_weights @ special.ndtr((margin - needed) / errors) @ weights - confidence
+            return self.confidence_of(margin, variance, reliability) - confidence
 
-        scatter, error = deviations(self.lots_variance, self.scatter**2)
         # Past 300 decades, any life is zero.
         high = next((x for x in (3 * scatter, 30 * scatter, 300) if excess(x) > 0), None)
         margin = brentq(excess, -error, high, xtol=1e-6) if high else 300
         margin -= 0.0 if self.shift is None else self._change(log_life, values, self.shift)
         return Bound(median, float(scatter), float(error), float(median - margin))
+
+    def confidence_of(self, margin: float, variance: float, reliability: float) -> float:
+        """The confidence in a log10 life this far below the lots' mean, by a generalised pivot.
+
+        `variance` is what the covariance gives that mean. In the pivot, each variance is its sum
+        of squares over a χ². Those are integrated on a fixed grid, and the normal error exactly.
+        """
+        lot_factors, lot_weights = _variance_factors(self.lots_freedom, 161)
+        factors, weights = _variance_factors(self.freedom, 41)
+        scatters, errors = self._deviations(
+            self.lots_variance * lot_factors[:, None], self.scatter**2 * factors, variance * factors
+        )
+        shares = special.ndtr((margin - special.ndtri(reliability) * scatters) / errors)
+        return float(lot_weights @ shares @ weights)
+
+    def _deviations(self, of_lots: Any, within: Any, of_mean: Any) -> tuple[Any, Any]:
+        """From three variances: the scatter of parts of any lot, and the error of their median."""
+        between = np.maximum(of_lots - self.within_share * within, 0)
+        return np.sqrt(between + within), np.sqrt(between / self.lots + of_mean)
 
 
 @lru_cache

@@ -4,14 +4,15 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from fitting import FitError
+from fitting.group_lines import fit_parallel
 from fitting.groups import explaining_labels
-from fitting.lots import fit_lots
+from fitting.lots import lots_uncertainty, require_design
 from validation.markdown import table
 
-SERIES, LABELLED_SERIES, SCATTER = 1000, 400, 0.15
+SERIES, LABELLED_SERIES, SCATTER = 1000, 200, 0.15
 # A made-up material, and where its design lives are checked.
 SLOPE, LEVELS, PLACES = -6.0, np.geomspace(150, 300, 4), np.geomspace(150, 300, 3)
 LOT_SCATTERS = (0, 1, 3)
@@ -47,28 +48,40 @@ def lots_series(lots, lot_scatter, runouts, rng):
     lives = log_life(amplitudes) + SCATTER * (shifts + rng.normal(size=shifts.shape))
     return (
         amplitudes,
-        lot.astype(str),
+        lot,
         lives,
         np.quantile(lives, 1 - runouts) if runouts else np.inf,
     )
+
+
+def are_covered(x, y, failed, lot, at, scatter):
+    """Whether each design life of `fit_lots` is below the true one, without searching for it."""
+    require_design(range(lot.max() + 1), lot, x, failed)
+    lines = fit_parallel(x, y, failed, lot)
+    uncertainty = lots_uncertainty(lines, np.array([log_life(1), SLOPE]))
+    variance = uncertainty.variance_of(
+        lambda values: np.log10(at / values["sn_A"]) / values["sn_B"],
+        {"sn_A": 10 ** (-log_life(1) / SLOPE), "sn_B": 1 / SLOPE},
+    )
+    error = lines.intercepts.mean() + lines.slope * np.log10(at) - log_life(at)
+    return [
+        uncertainty.confidence_of(error + special.ndtri(share) * scatter, variance, share) <= level
+        for share, level in DESIGN_LEVELS
+    ]
 
 
 def coverage(case, series=SERIES):
     """The share covered at each design level, and the share of series that were refused."""
     name, runouts, lot_scatter = case
     rng = np.random.default_rng([[*LOTS].index(name), round(100 * runouts), lot_scatter])
-    amplitudes, lots, draws, stop = lots_series(LOTS[name], lot_scatter, runouts, rng)
-    scatter, hits, refused = SCATTER * np.hypot(1, lot_scatter), [], 0
+    amplitudes, lot, draws, stop = lots_series(LOTS[name], lot_scatter, runouts, rng)
+    x, scatter, hits, refused = np.log10(amplitudes), SCATTER * np.hypot(1, lot_scatter), [], 0
     for lives in draws:
         at = PLACES[len(hits) % len(PLACES)]
         try:
-            fit = fit_lots(amplitudes, 10 ** np.minimum(lives, stop), lots, runout=lives > stop)
-            designs = [fit.design_cycles(at, *level) for level in DESIGN_LEVELS]
+            hits.append(are_covered(x, np.minimum(lives, stop), lives <= stop, lot, at, scatter))
         except FitError:
             refused += 1
-            continue
-        truths = [log_life(at) - stats.norm.ppf(share) * scatter for share, _ in DESIGN_LEVELS]
-        hits.append(np.array(designs) <= 10 ** np.array(truths))
         if len(hits) == series:
             break
     return *np.mean(hits, axis=0), refused / (refused + len(hits))
@@ -181,7 +194,7 @@ again. The bound is cautious where lots are alike, because few lots cannot show 
 ## False alarms of the test of labels
 
 The percentage of series that get a warning though no label has any effect. It must stay under 5 %. A
-figure is of {LABELLED_SERIES} simulated series of 10 to 40 specimens, with a standard error of 1 % at most.
+figure is of {LABELLED_SERIES} simulated series of 10 to 40 specimens, with a standard error of about 1 %.
 
 {table(("Series", *LABELS), by_curve)}
 

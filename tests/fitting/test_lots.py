@@ -13,7 +13,7 @@ from fitting import FitError, fit_sn
 from fitting.lots import fit_lots
 from fitting.uncertainty import Uncertainty
 from tests.helpers import codes, columns, shown
-from validation.lots import coverage
+from validation.lots import DESIGN_LEVELS, LOTS, are_covered, coverage, log_life, lots_series
 
 TABLE = columns(Path(__file__).parents[1] / "campaigns" / "three_lots.csv")
 HEAT, (AMPLITUDE, CYCLES) = TABLE[0], TABLE[1:].astype(float)
@@ -98,11 +98,27 @@ def test_the_stored_uncertainty_bounds_any_life():
     assert fit.median_cycles(250) > fit_lots(AMPLITUDE, stopped, HEAT).median_cycles(250)
 
 
+def test_the_simulation_judges_the_design_lives_of_the_fit():
+    rng, verdicts = np.random.default_rng(0), set()
+    amplitudes, lot, draws, stop = lots_series(LOTS["12, 4 and 2"], 1, 0.2, rng)
+    y, failed = np.minimum(draws[0], stop), draws[0] <= stop
+    fit = fit_lots(amplitudes, 10**y, lot, runout=~failed)
+    for place, (share, level) in enumerate(DESIGN_LEVELS):
+        # The true scatter at which this design life is only just safe.
+        scatter = (log_life(170) - np.log10(fit.design_cycles(170, share, level))) / stats.norm.ppf(
+            share
+        )
+        for factor in (0.999, 1.001):
+            covered = are_covered(np.log10(amplitudes), y, failed, lot, 170, factor * scatter)
+            verdicts.add((factor, covered[place]))
+    assert verdicts == {(0.999, True), (1.001, False)}
+
+
 @pytest.mark.parametrize("case", [("12, 4 and 2", 0.2, 3), ("6, five of them at one level", 0, 3)])
 def test_coverage(case):
     """Pooling covers about 60 % of these. The validation page has the closer figures."""
-    usual, _, _ = coverage(case, series=150)
-    assert 0.85 <= usual <= 0.98
+    usual, _, _ = coverage(case, series=400)
+    assert 0.86 <= usual <= 0.95
 
 
 @pytest.mark.parametrize(
