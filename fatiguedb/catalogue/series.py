@@ -62,7 +62,7 @@ def add_series(session: Session, material: MaterialRow, series: Series) -> tuple
 def _as_first_stored(specimen: Specimen) -> Specimen:
     """A specimen from an exported table, without the cells that the export added."""
     labels = specimen.labels
-    if not split_id(labels.get("series", "")):
+    if not (id := split_id(labels.get("series", ""))) or id[1] != SERIES:
         return specimen
     own = {h.removeprefix(LABEL): text for h, text in labels.items() if h not in EXPORTED_COLUMNS}
     return replace(specimen, labels=own)
