@@ -129,7 +129,7 @@ def check(catalogue: Catalogue, options: Check) -> Checked:
         return _check_file(catalogue, subject, options.reading)
     material = catalogue.material(str(subject))
     families = {material.key: family_of(material.family, material.name, material.condition)}
-    checked = _check_stored(material.sets, families, catalogue)
+    checked = _check_stored(material.sets, families, catalogue, material.pinned)
     fitted_to = {each.series for each in material.sets if each.id == material.pinned}
     failures = {
         series.id or "": [each.cycles for each in series.specimens if not each.runout]
@@ -139,9 +139,9 @@ def check(catalogue: Catalogue, options: Check) -> Checked:
     stops = _about_stops(failures, material.sets)
     if not material.pinned:
         return _result(material.key, checked, count_all, warnings=stops)
-    if not (named := [each for each in checked if each.id == material.pinned]):
+    if not checked:
         raise FatigueError(f"{subject} is a test series. Fit it with `fatiguedb fit`.")
-    return _result(material.pinned, named, count_all=True, warnings=stops)
+    return _result(material.pinned, checked, count_all=True, warnings=stops)
 
 
 def is_file(subject: FileLike) -> bool:
@@ -319,14 +319,21 @@ def _check_file(catalogue: Catalogue, file: FileLike, reading: ReadOptions) -> C
 
 
 def _check_stored(
-    sets: Sequence[PropertySet], families: Mapping[str, str | None], among: Catalogue | None = None
+    sets: Sequence[PropertySet],
+    families: Mapping[str, str | None],
+    among: Catalogue | None = None,
+    only: str | None = None,
 ) -> list[CheckedSet]:
-    """`among` is where to look for copies, if these are not all of its sets."""
+    """`among` is where to look for copies, if these are not all of its sets.
+
+    With `only`, the other sets are just that one's peers.
+    """
     entries = [Entry.of(each, families[each.material]) for each in sets]
     peers = Peers(entries)
+    entries = [each for each in entries if only in (None, each.id)]
     if among:
         with among.reading() as session:
-            peers.add_lookalikes(session, sets)
+            peers.add_lookalikes(session, (each.set for each in entries))
     return [check_entry(each, peers) for each in track(entries, "Checking sets")]
 
 
