@@ -150,11 +150,11 @@ def series_rows(session: Session, key: str) -> dict[str, SeriesRow]:
 def _specimens(session: Session, condition: Any) -> dict[int, dict[int, Specimen]]:
     """By the IDs of their series and of their own rows, in the order of their tables."""
     columns = (SPECIMENS.c[name] for name in ("series_id", "id", *FIELDS))
-    query = select(*columns).join(SeriesRow).where(condition).order_by(SPECIMENS.c.position)  # type: ignore[call-overload]
+    query = select(*columns).join(SeriesRow).where(condition).order_by(SPECIMENS.c.position)
     found: dict[int, dict[int, Specimen]] = defaultdict(dict)
     for series, id, *cells in session.exec(query):
         values = dict(zip(FIELDS, cells, strict=True))
-        found[series][id] = Specimen(**values | {"labels": values["labels"] or {}})
+        found[series][id] = Specimen(labels=values.pop("labels") or {}, **values)
     return found
 
 

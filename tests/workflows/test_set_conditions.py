@@ -311,7 +311,8 @@ def test_only_sets_for_one_job_are_rivals(cli):
     assert [codes(each["warnings"]) for each in steps] == [[]] * 5 + [["several-approved"]]
     assert review(cli.catalogue, "bar/stress-life/6").rivals == ("bar/stress-life/1",)
     asked = cli.json("approve bar/stress-life/1 --reason Fine --replace bar/stress-life/2")
-    assert "in its temperature, stress ratio, Kt" in asked["warnings"][-1]["message"]
+    (warning,) = (each for each in asked["warnings"] if each["code"] == "conditions")
+    assert "in its temperature, stress ratio, Kt" in warning["message"]
     gone = cli.json("withdraw bar/stress-life/3 --reason Wrong")
     assert codes(gone["warnings"]) == ["none-in-use"]
 

@@ -131,7 +131,7 @@ def _displaced(parent: PropertySet, entered: set[str]) -> set[str]:
         and not whole
         and any(form <= held and not form & set().union(*meant) for form in forms)
     ):
-        lacking = sorted(min((form - held for form in meant), key=len))
+        lacking = min((sorted(form - held) for form in meant), key=len)
         raise FatigueError(
             f"{parent.id} is of another form. To replace it, set {some(lacking)} too."
         )

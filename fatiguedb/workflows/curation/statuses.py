@@ -134,7 +134,10 @@ def waiting_drafts(catalogue: Catalogue, options: ListDrafts) -> Drafts:
         owners = {row[0] for row in rows}
         sets = {owner: load_sets(session, SetRow.material_id == owner) for owner in owners}
         by_id = {each.id: each for own in sets.values() for each in own}
-        drafts = tuple(_reviewed(session, by_id[set_id(*id)], sets[owner]) for owner, *id in rows)
+        drafts = tuple(
+            _reviewed(session, by_id[set_id(key, kind, number)], sets[owner])
+            for owner, key, kind, number in rows
+        )
         total = session.exec(select(func.count()).where(is_draft)).one()
         return Drafts(drafts, total, options.offset)
 
@@ -274,7 +277,7 @@ def _about_use(now: PropertySet, in_use: Sequence[PropertySet]) -> Iterator[Noti
     elif now.status == "withdrawn" and not approved:
         message = f"Lives now use the draft {rivals[-1].id}. Approve it, or withdraw it too."
         yield Notice("draft-in-use", message)
-    elif now.in_use and now.parent in (each.id for each in in_use if each not in rivals):
+    elif now.in_use and now.parent in [each.id for each in in_use if each not in rivals]:
         message = (
             f"Lives now use this draft for its conditions, and still {now.parent} for the old "
             f"ones. Approve {now.id} to supersede that."
