@@ -87,4 +87,6 @@ recommended form's R90C90 life**; the share must stay under 10 %.
 A failure under an infinite design life counts as below it, and a run-out never does. The last column
 is for one Basquin line through the same series. {len(series) - len(found)} series gave no valid line or design life without the
 specimen, and are left out. With 90 % confidence in each life, well under 10 % is to be expected.
+A form with few series has a standard error of 3 to 4 %. The series are those that Deng et al. (2025) mined
+from papers, doi 10.6084/m9.figshare.29254265.v2 (CC BY 4.0).
 """
