@@ -158,8 +158,9 @@ class _Labelled(NamedTuple):
     by_ratio: Floats
 
     def only(self, which: Flags) -> "_Labelled":
-        x, y, failed, group, by_ratio = (each[which] for each in self)
-        return _Labelled(x, y, failed, _renumbered(group), by_ratio)
+        x, y, failed, group, by_ratio = self
+        group = _renumbered(group[which])
+        return _Labelled(x[which], y[which], failed[which], group, by_ratio[which])
 
     @property
     def curve(self) -> Floats:

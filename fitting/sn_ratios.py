@@ -142,7 +142,9 @@ def recommend_across_ratios(fits: Mapping[str, SNFit]) -> Recommendation:
         reasons = (fit.warnings[0].message for fit in tried.values())
         return Recommendation(None, next(reasons, "No form could be fitted across the ratios."))
     if len(valid) == 1:
-        return Recommendation(*valid, "It is the one valid fit across the stress ratios.")
+        return Recommendation(
+            next(iter(valid)), "It is the one valid fit across the stress ratios."
+        )
     lead = valid["equivalent-stress"] - valid["walker"]
     if lead > CLEAR_LEAD:
         reason = (

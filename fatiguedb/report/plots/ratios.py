@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fatiguedb.core.records import HELD_LEVELS, SAME_RATIO
 from fatiguedb.report.display import Display
 from fatiguedb.report.document import Panel
-from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, SUPERSCRIPTS, finish
+from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, SUPERSCRIPTS, Style, finish
 from fatiguedb.report.views.common import level_name
 from fitting.arrays import Flags, Floats
 from fitting.sn_fits import SNFit
@@ -108,7 +108,8 @@ def _colour(place: int, series: _Series) -> str:
 
 def _draw_tests(shown: _Shown, series: list[_Series], axes: Axes, x: Floats, y: Floats) -> None:
     for place, each in enumerate(series):
-        colour, broken = {"color": _colour(place, each)}, each.members & ~shown.runout
+        colour: Style = {"color": _colour(place, each)}
+        broken = each.members & ~shown.runout
         axes.plot(x[broken], y[broken], **POINTS | colour, label=each.label)
         if (unbroken := each.members & shown.runout).any():
             axes.plot(
@@ -170,8 +171,12 @@ def _haigh(shown: _Shown, series: list[_Series], axes: Axes) -> None:
     low, high = ((1 + ratio) / (1 - ratio) for ratio in shown.fit.stress_ratio_range)
     # Each is a mean over its amplitude, spaced evenly in their angle.
     tested, below, above = (
-        np.tan(np.linspace(*np.arctan(ends), 40))
-        for ends in ((low, high), (max(min(low, 0) - 0.3, (low - 1) / 2), low), (high, high + 20))
+        np.tan(np.linspace(math.atan(first), math.atan(last), 40))
+        for first, last in (
+            (low, high),
+            (max(min(low, 0) - 0.3, (low - 1) / 2), low),
+            (high, high + 20),
+        )
     )
     mean, amplitude = shown.convert(shown.mean), shown.convert(shown.amplitude)
     _draw_tests(shown, series, axes, mean, amplitude)
