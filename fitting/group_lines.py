@@ -163,7 +163,7 @@ class ParallelLines:
 def fit_parallel(x: Floats, y: Floats, failed: Flags, group: Indices) -> ParallelLines:
     """Every group needs a failure, and one of them needs failures at two levels."""
     fit = fit_grouped(y, failed, group, [np.ones_like(x)], x[:, None])
-    fitted, weight = y - fit.residuals, np.bincount(group, fit.weights)
+    fitted, weight = y - fit.residuals, np.bincount(group, fit.weights).astype(float)
     centre_x, centre_y = (np.bincount(group, fit.weights * each) / weight for each in (x, fitted))
     spread = float(fit.weights @ (x - centre_x[group]) ** 2)
     return ParallelLines(fit, float(fit.coefficients[0]), spread, centre_x, centre_y, weight)

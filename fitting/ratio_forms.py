@@ -88,7 +88,7 @@ def exponent_of(plane: Regression) -> tuple[float, Floats]:
 
 def walker(tests: RatioTests, plane: Regression) -> Estimate:
     line, (gamma, gradient) = reversed_line(plane), exponent_of(plane)
-    plain = Parameter.estimated(gamma, gradient @ plane.covariance @ gradient, plane.freedom)
+    plain = Parameter.estimated(gamma, float(gradient @ plane.covariance @ gradient), plane.freedom)
     parameters = {
         "sn_A": line.crossing(0).times(np.log(10)).exp(),
         "sn_B": line.inverse_slope(),
