@@ -138,11 +138,11 @@ def _definition(start, parameters, returns, indent=""):
                 " ", "\0"
             )
         )
-    line = f"def {start}{', '.join(texts)} )\0->\0{returns.replace(' ', chr(0))}:"
-    wrapped = textwrap.fill(
-        line, 96, initial_indent=indent, subsequent_indent=indent + " " * 4, break_long_words=False
-    )
-    return re.sub(r"(?<=\S) \)\0", ")\0", wrapped).replace("\0", " ")
+    # A long type can only be broken within brackets.
+    returns = f"({returns})" if len(returns) > 45 else returns.replace(" ", "\0")
+    line = f"def {start}{', '.join(texts)})\0->\0{returns}:"
+    indents = {"initial_indent": indent, "subsequent_indent": indent + " " * 4}
+    return textwrap.fill(line, 96, break_long_words=False, **indents).replace("\0", " ")
 
 
 def _loading_class(name, imports):

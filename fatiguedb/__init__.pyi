@@ -89,8 +89,8 @@ class History(_History):
 class PSD(_PSD):
     def __init__(self, frequencies: Any, densities: Any, *, quantity: Text = None,
         names: Sequence[str] | None = None, shares: Sequence[float] | None = None,
-        log_log: bool = False, mean: float | str = 0.0, duration: float | str | None = None
-        ) -> None: ...
+        log_log: bool = False, mean: float | str = 0.0,
+        duration: float | str | None = None) -> None: ...
 
 def list_materials(catalogue: Catalogue, text: str = '', *, family: Text = None,
     verdict: Text = None, kind: Text = None,
@@ -126,8 +126,8 @@ def matrix(file: TableLike, *, column: Value = None, scale: Text = None, peak: V
     step: Value = None, reset: Value = None, columns: Pairs = None, units: Pairs = None,
     where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    start: Text = None, end: Text = None, drop_missing: bool = False, missing_value: Values = ()
-    ) -> Binned:
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Binned:
     """Bin a history's cycles into a range-mean or from-to matrix."""
 
 def regenerate(file: TableLike, *, points: int | None = None, column: Value = None,
@@ -135,8 +135,8 @@ def regenerate(file: TableLike, *, points: int | None = None, column: Value = No
     gate: Value = None, quantity: Text = None, columns: Pairs = None, units: Pairs = None,
     where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    start: Text = None, end: Text = None, drop_missing: bool = False, missing_value: Values = ()
-    ) -> Regenerated:
+    start: Text = None, end: Text = None, drop_missing: bool = False,
+    missing_value: Values = ()) -> Regenerated:
     """Draw a new history from the matrix of successive peaks and troughs."""
 
 def simulate(spectrum: PSD | None = None, *, duration: Value = None, psd: Table = None,
@@ -164,8 +164,7 @@ def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliabilit
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None
-    ) -> Fitted[SNFitWithLives] | Campaign[Fitted[SNFitWithLives]]: ...
+    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives] | Campaign[Fitted[SNFitWithLives]]: ...
 @overload
 def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None, by: Values = (),
     runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
@@ -174,8 +173,7 @@ def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None, by:
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None
-    ) -> Fitted[StaircaseFit] | Campaign[Fitted[StaircaseFit]]: ...
+    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit] | Campaign[Fitted[StaircaseFit]]: ...
 @overload
 def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
     reliability: Value = None, by: Values = (), runout_at: Value = None,
@@ -187,8 +185,8 @@ def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None
-    ) -> Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit] | Campaign[Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]]: ...
+    catalogue: Catalogue | None = None) -> (Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]
+    | Campaign[Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]]): ...
 @overload
 def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
     Y: float | None = None, width: Value = None, law: Text = None, by: Values = (),
@@ -221,8 +219,8 @@ def strain_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
     sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
     encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = (), store: bool = True, catalogue: Catalogue | None = None
-    ) -> StrainPrediction:
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> StrainPrediction:
     """Predict the life to a crack, from the stress and strain at the notch."""
 
 def stress_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
@@ -243,8 +241,8 @@ def stress_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
     start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = (), store: bool = True, catalogue: Catalogue | None = None
-    ) -> StressPrediction:
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> StressPrediction:
     """Predict the life by an S-N curve, from nominal stresses."""
 
 def load_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
@@ -281,8 +279,8 @@ def spectral_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
     sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
     encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = (), store: bool = True, catalogue: Catalogue | None = None
-    ) -> SpectralPrediction:
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> SpectralPrediction:
     """Predict the life under random vibration, from the PSD of the stress."""
 
 def crack_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
@@ -299,8 +297,8 @@ def crack_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     where: Conditions = None, ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
     start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = (), store: bool = True, catalogue: Catalogue | None = None
-    ) -> CrackPrediction:
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> CrackPrediction:
     """Predict the life of a cracked part, its critical length, and the flaw that it can bear."""
 
 def total_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
@@ -321,8 +319,8 @@ def total_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     units: Pairs = None, where: Conditions = None, ignore: Values = (), skip_rows: Value = None,
     sheet: Value = None, hidden_rows: bool = False, decimal: Value = None,
     encoding: Value = None, start: Text = None, end: Text = None, drop_missing: bool = False,
-    missing_value: Values = (), store: bool = True, catalogue: Catalogue | None = None
-    ) -> TotalPrediction:
+    missing_value: Values = (), store: bool = True,
+    catalogue: Catalogue | None = None) -> TotalPrediction:
     """Predict the life to a crack by local strain, plus that of its growth."""
 
 def run_batch(catalogue: Catalogue, file: TableLike, *, workers: int | None = None,
@@ -338,8 +336,8 @@ def trace(catalogue: Catalogue, id: str) -> Trace:
 def rerun(catalogue: Catalogue, id: str, *, input: Table = None) -> Rerun:
     """Repeat a prediction from what was stored."""
 
-def impact(catalogue: Catalogue, set_id: str, *, versus: Text = None, limit: int | None = None
-    ) -> Impact:
+def impact(catalogue: Catalogue, set_id: str, *, versus: Text = None,
+    limit: int | None = None) -> Impact:
     """List the predictions that used a set, and how each life would change."""
 
 def import_properties(catalogue: Catalogue, file: TableLike, *, source: Text = None,
@@ -365,8 +363,8 @@ def check(catalogue: Catalogue, subject: Table = None, *, count_all: bool = Fals
     """Audit property sets for slips."""
 
 def estimate(catalogue: Catalogue, material: Text = None, values: Pairs = None, *,
-    family: Text = None, method: Text = None, save: bool = False, author: Value = None
-    ) -> Estimated:
+    family: Text = None, method: Text = None, save: bool = False,
+    author: Value = None) -> Estimated:
     """Estimate strain-life constants from tensile strength or hardness."""
 
 def repair(catalogue: Catalogue, set_id: str, *, reason: str = '', dry_run: bool = False,
@@ -383,8 +381,8 @@ def approve(catalogue: Catalogue, set_id: str, *, reason: str, replace: Values =
     allow_inconsistent: bool = False, author: Value = None) -> Curated:
     """Put a set into use. It supersedes the set that it revises."""
 
-def withdraw(catalogue: Catalogue, set_id: str, *, reason: str, author: Value = None
-    ) -> Curated:
+def withdraw(catalogue: Catalogue, set_id: str, *, reason: str,
+    author: Value = None) -> Curated:
     """Take a set out of use. It stays in the catalogue."""
 
 def history(catalogue: Catalogue, subject: str) -> SetHistory:
@@ -397,12 +395,12 @@ def export(catalogue: Catalogue, subject: str, out: str | PathLike[str] | None =
     format: Text = None, values: Pairs = None, units: str | float = 'si') -> Exported:
     """Write a material, with its provenance, for a person or another program."""
 
-def backup(catalogue: Catalogue, file: str | PathLike[str], *, overwrite: bool = False
-    ) -> Copied:
+def backup(catalogue: Catalogue, file: str | PathLike[str], *,
+    overwrite: bool = False) -> Copied:
     """Copy the whole catalogue, as it is at one moment, to one file."""
 
-def restore(file: str | PathLike[str], into: Catalogue | str | PathLike[str] | None = None
-    ) -> Copied:
+def restore(file: str | PathLike[str],
+    into: Catalogue | str | PathLike[str] | None = None) -> Copied:
     """Fill a new catalogue from a backup. It may hold no more than the untouched starter data."""
 
 def node_lives(material: MaterialLike | FitResult | str | Sequence[str] = (),
@@ -431,6 +429,6 @@ def node_lives(material: MaterialLike | FitResult | str | Sequence[str] = (),
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
     start: Text = None, end: Text = None, drop_missing: bool = False,
     missing_value: Values = (), store: bool = True,
-    kind: Literal['stress', 'strain'] = 'stress', catalogue: Catalogue | None = None
-    ) -> NodeLives:
+    kind: Literal['stress', 'strain'] = 'stress',
+    catalogue: Catalogue | None = None) -> NodeLives:
     """Predict a life for each node: from a table, or from its MPa for one unit of the loading."""
