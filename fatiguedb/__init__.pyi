@@ -164,7 +164,8 @@ def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliabilit
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives] | Campaign[Fitted[SNFitWithLives]]: ...
+    catalogue: Catalogue | None = None) -> (Fitted[SNFitWithLives] |
+    Campaign[Fitted[SNFitWithLives]]): ...
 @overload
 def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None, by: Values = (),
     runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
@@ -173,7 +174,8 @@ def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None, by:
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit] | Campaign[Fitted[StaircaseFit]]: ...
+    catalogue: Catalogue | None = None) -> (Fitted[StaircaseFit] |
+    Campaign[Fitted[StaircaseFit]]): ...
 @overload
 def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
     reliability: Value = None, by: Values = (), runout_at: Value = None,
