@@ -242,9 +242,9 @@ def test_maxima_taken_for_amplitudes_are_noticed_in_a_real_compilation(reference
     ("material", "constants"),
     [("7075-T651", "2162.5 -0.162106 0.50392"), ("S355", "906.94 -0.062041 0.64373")],
 )
-def test_published_series(reference, material, constants):
-    table = pd.read_csv(reference.parent / "catalogue" / "specimens_papers.csv")
-    table = table[(table.material == material) & (table.condition == "plane bending")]
+def test_published_series(root, material, constants):
+    table = pd.read_csv(root / "tests/campaigns/bending_across_ratios.csv", comment="#")
+    table = table[table.material == material]
     amplitude = table.stress_amplitude_MPa
     mean = amplitude * (1 + table.R) / (1 - table.R)
     fit = fit_across_ratios(amplitude, mean, table.cycles, runout=table.runout)
