@@ -20,7 +20,9 @@ HELD_LEVELS = {"mean": 0, "maximum": 1, "minimum": -1}
 # Warnings about a table that stay with its series, and with each set that is fitted to it.
 DOUBTS = {
     "amplitude-assumed": "a column was assumed to be an amplitude",
-    "blank-condition": "its rows were chosen by a column with blank cells",
+    "amplitude-by-ratio": "stress amplitudes under strain control were worked out from maxima",
+    "blank-condition": "a column of its conditions has blank cells",
+    "compression-left-out": "it leaves out specimens that broke with no tension",
     "cycles-assumed": "a column was assumed to be cycles",
     "doubtful-specimens": "some tests were called invalid",
     "early-runout": "a run-out was shorter than most failures",

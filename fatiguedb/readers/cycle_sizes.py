@@ -95,6 +95,8 @@ def amplitudes_and_means(
     else:
         takes_ratio = "share" in table.vocabulary.fields or quantity != "strain"
         or_ratio = ", or use --stress-ratio" if takes_ratio else ", or one for R"
+        if any(is_strained) and quantity != "strain":
+            or_ratio = ": under strain control, no R gives it"
         raise FatigueError(
             f"{table.name}: column {shortened(table.header(high))} is a maximum, which gives no "
             f"amplitude by itself. Add a column for the minimum{or_ratio}."

@@ -117,6 +117,8 @@ SPECIMENS = Vocabulary(
         "temperature": "température, temperatura, prüftemperatur, 温度",
         "material": "matériau, materiale, material id",
         "lot": "heat, batch, melt, cast, lot id, heat id, batch id, melt id, schmelze, coulée",
+        "kt": "scf, stress concentration, formzahl, αk",
+        "environment": "medium, test medium, umgebung, milieu",
         "plastic": "inelastic, pl, plast, plastische",
         "elastic": "el, elastische",
         "plastic strain": "εp, ep, εin",
@@ -156,12 +158,22 @@ def open_specimens(file: FileLike, options: ReadOptions, lots: str | None = None
     table = SingleTable(file, SPECIMENS, options)
     forget_serial_numbers(table)
     table.drop_continued_rows()
+    _take_charge_for_heat(table)
     if lots:
         table.places["lot"] = [table.place_named(lots, "--lots")]
     elif "lot" in table:
         # Of a heat and a batch, the second stays a label.
         table.places["lot"] = table.places["lot"][:1]
     return table
+
+
+def _take_charge_for_heat(table: InputTable) -> None:
+    """`Charge` is a French load, but beside stresses or strains it is a German heat."""
+    is_charge = [table.headers[p].casefold() for p in table.places.get("load", ())] == ["charge"]
+    if is_charge and any(
+        table.dimension(n) in ("stress", "strain") for n in table.places if n != "E"
+    ):
+        table.places.setdefault("lot", table.places.pop("load"))
 
 
 def specimens_in(
@@ -222,7 +234,7 @@ def _warn_of_doubts(
     has_means = stated.stress_ratio is not None or any(
         mean is not None for _, means in sizes.values() for mean in means
     )
-    warn_of_unread_columns(table, has_means)
+    warn_of_unread_columns(table, has_means, stated)
     if stated.stress_ratio is not None or not has_means:
         warn_of_stated_ratio(table, stated.stress_ratio, has_option="strain" not in sizes)
     table.warn_of_unused_units()
@@ -297,6 +309,13 @@ def _sizes(table: InputTable, stated: Conditions, of_stress: bool) -> Sizes:
             break
         if found := amplitudes_and_means(table, quantity, stated.stress_ratio, is_strained):
             sizes[quantity] = found
+    if any(is_strained) and stresses == {"max_stress"} and stated.stress_ratio not in (None, -1):
+        message = (
+            "The stress amplitudes were worked out from the maxima, by --stress-ratio. Under "
+            "strain control the mean stress relaxes, so they may be half the true ones. Add a "
+            "column for the minimum stress."
+        )
+        table.notices.append(Notice("amplitude-by-ratio", message))
     if not sizes:
         raise table.missing("a stress or strain amplitude", "stress_amplitude")
     if "strain" in sizes:

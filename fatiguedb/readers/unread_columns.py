@@ -5,18 +5,25 @@ from itertools import pairwise
 from statistics import median
 
 from fatiguedb.core.errors import shortened
+from fatiguedb.core.records import Conditions
 from fatiguedb.core.units import QUANTITIES
 from fatiguedb.readers.grids import Row
 from fatiguedb.readers.headers import unit_in
 from fatiguedb.readers.numbers import any_number, cell_text, is_missing
 from fatiguedb.readers.runouts import SHORTEST_LIMIT, without_mark
-from fatiguedb.readers.table import InputTable
+from fatiguedb.readers.table import WARMEST_ROOM, InputTable
 from fitting.messages import Notice
 
 FEWEST_SERIAL_NUMBERS, FEWEST_WITH_GAPS = 3, 5
 # `Ni`, `N25`, `2Nf50`.
 COUNT_SYMBOL = re.compile(r"2?N[a-z0-9_]{1,5}\b")
 SHORTEST_USUAL_LIFE = 100
+STEADY = re.compile(r"(?i)(?:static|steady|offset) stress|pre-?stress|vorspannung")
+NOTCH = re.compile(r"(?i)notch factor|kerbfaktor")
+# A temperature under such a word is that of the metal's making.
+TREATMENT = re.compile(
+    r"(?i)ann|\bage|ag(?:e?ing|ed)|solution|temper(?:ing|ed|\b)|treat|quench|heat"
+)
 NUMBERING = re.compile(r"(?i)(?:(?:s|sl|ser|serial|test)\W*)?(?:no|nr|num|number|n°|nº)\W*|s\W?n")
 # `R = 0.1` or `Stress ratio 0.1`, but no radius.
 STATED_RATIO = re.compile(
@@ -74,7 +81,7 @@ def numbers_at(table: InputTable, place: int, rows: list[Row] | None = None) -> 
     return [each[0] for each in found if each] if are_bare else []
 
 
-def warn_of_unread_columns(table: InputTable, has_means: bool) -> None:
+def warn_of_unread_columns(table: InputTable, has_means: bool, stated: Conditions) -> None:
     """`has_means`: the stress ratio or the means are known."""
     for place in table.unread():
         if not (numbers := numbers_at(table, place)):
@@ -89,7 +96,10 @@ def warn_of_unread_columns(table: InputTable, has_means: bool) -> None:
                 table.notices.append(Notice("unread-column", message))
         elif found := _seems(table, place, numbers):
             name, what = found
-            is_known = has_means and name in ("stress_ratio", "mean_stress")
+            is_known = has_means and name in ("stress_ratio", "mean_stress", "min_stress")
+            is_known = is_known or (
+                len(set(numbers)) == 1 and getattr(stated, name, None) is not None
+            )
             if name not in table.options.columns and not is_known:
                 message = (
                     f"Column {table.called(place)} was not read, but may be {what}. To "
@@ -108,8 +118,16 @@ def _seems(table: InputTable, place: int, numbers: list[float]) -> tuple[str, st
     )
     if is_ratio and not has_unit and "stress_ratio" not in table and min(numbers) < 1:
         return "stress_ratio", "the stress ratio"
-    if "mean" in words and any(numbers) and (unit_in(header, "stress") or "stress" in words):
+    is_stress = unit_in(header, "stress") or "stress" in words
+    is_mean = ("mean" in words and (is_stress or header.casefold() == "mean")) or STEADY.search(
+        header
+    )
+    if is_mean and any(numbers):
         return "mean_stress", "the mean stress"
+    if words - {"stress"} == {"min"} and is_stress and len(header.split()) <= 2:
+        return "min_stress", "the minimum stress"
+    if NOTCH.search(header) and "kt" not in table and min(numbers) >= 1 < max(numbers):
+        return "kt", "the specimens' Kt"
     is_count = words & {"cycles", "reversals", "life"} or COUNT_SYMBOL.match(header)
     if (
         is_count
@@ -120,7 +138,10 @@ def _seems(table: InputTable, place: int, numbers: list[float]) -> tuple[str, st
     ):
         name = "reversals" if "reversals" in words else "cycles"
         return None if "criterion" in table else (name, "another count of the life")
-    if "temperature" in words and "temperature" not in table and len(set(numbers)) > 1:
+    is_varied = "temperature" in words and len(set(numbers)) > 1
+    is_named = "temperature" in words or header == "T" or re.search(r"[°º] ?[CF]", header)
+    is_hot = is_named and max(numbers) > WARMEST_ROOM and not TREATMENT.search(header)
+    if "temperature" not in table and (is_varied or is_hot):
         return "temperature", "the tests' temperature"
     return None
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 Rows = Sequence[Sequence[object]]
@@ -39,4 +40,5 @@ def _cell(value: object) -> object:
         return value
     text = value.replace("\r\n", "\n").replace("\r", "\n")
     # A spreadsheet would run it as a formula, and the reader would take # for a comment.
-    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@#") else text
+    is_number = re.fullmatch(r"-\d+(\.\d+)?", text)
+    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@#") and not is_number else text

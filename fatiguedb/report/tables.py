@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from fatiguedb.core.properties import PROPERTIES
 from fatiguedb.core.results import Columns, Result
 from fatiguedb.core.units import internal_unit
 from fatiguedb.life.counting.matrices import centres
@@ -27,10 +28,20 @@ def table_csv(result: Result, _suffix: str) -> bytes | Iterable[bytes]:
 
 
 def results_csv(result: Any, _suffix: str) -> bytes:
-    """The result's main table. A cell is empty where its row has no such value."""
+    """The constants of fits. A cell is empty where its row has no such value."""
     rows = result._rows()
     names = [*dict.fromkeys(name for row in rows for name in row)]
-    return rows_csv([names, *([row.get(name) for name in names] for row in rows)])
+    fit = next(iter(getattr(result, "fitted", ())), result)
+    quantity = fit.quantity if fit.kind == "load-life" and hasattr(fit, "quantity") else "stress"
+
+    def with_unit(name: str) -> str:
+        dimension = PROPERTIES[name].dimension if name in PROPERTIES else "number"
+        unit = internal_unit(quantity if dimension == "stress" else dimension).name
+        return f"{name} ({unit})" if unit else name
+
+    return rows_csv(
+        [[*map(with_unit, names)], *([row.get(name) for name in names] for row in rows)]
+    )
 
 
 def columns_csv(table: Columns) -> bytes:

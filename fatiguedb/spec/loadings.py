@@ -30,7 +30,7 @@ class Channel:
     scale: str | None = option(None, "A bare factor on the file; or, as 2.5MPa, each of its units.",
         metavar="FACTOR", headers="scale factor", common=True)
     peak: str | None = option(None, "Scale the file to this largest magnitude, as 400MPa.",
-        "Scale to this peak", unit="loading", common=True)
+        "Scale to this peak", unit="loading")
     reading: ReadOptions = ReadOptions()
     cut: Cut = Cut()
 
@@ -60,7 +60,7 @@ class Cycle:
         unit="loading", headers="stress range, load range, delta sigma, delta s")
     stress_ratio: Quantity | None = option(None,
         "The minimum over the maximum: with one size of a cycle, or for blocks without means.",
-        "Stress ratio, R", unit="number", metavar="R", common=True,
+        "Stress ratio, R", unit="number", metavar="R",
         headers="ratio, r, r ratio, load ratio, strain ratio")
     # Options only of some lives.
     strain_amplitude: Quantity | None = None

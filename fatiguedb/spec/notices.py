@@ -23,6 +23,7 @@ NOTICES = {
     },
     "Tables of specimens and blocks": {
         "amplitude-assumed": "A column was read as an amplitude, but may be a range or a peak.",
+        "amplitude-by-ratio": "Strain tests' stress amplitudes were worked out from maxima and R.",
         "cycles-assumed": "A column was read as cycles, but may count something else.",
         "doubtful-specimens": "Tests that the table calls invalid were read like the rest.",
         "early-runout": "A run-out is shorter than most failures. Its mark may be wrong.",
@@ -77,6 +78,7 @@ NOTICES = {
     },
     "Fits": {
         "approximate-confidence": "The confidence of a design life is only approximate.",
+        "compression-left-out": "Specimens broke in compression, which the fit calls harmless.",
         "elastic-slope": "The data do not determine b: the curve holds only where tested.",
         "few-lots": "Two lots say so little of their scatter that a design life may be very short.",
         "flattens": "The tests flatten, so the fitted line is too long in places.",
@@ -137,7 +139,7 @@ NOTICES = {
     "Imports": {
         "group-failed": "A group of the table could not be read or stored. The others were.",
         "law-assumed": "C and m were read as Paris's, though the row speaks of another law.",
-        "materials-joined": "Several materials of a table were stored under one key.",
+        "materials-joined": "Several materials, or several names, of a table went under one key.",
         "new-material": "The key was not known, so it names a new material.",
         "no-citation": "Rows with no citation are traced to the file only.",
         "not-stored": "A set has those values already, so what else the row says was not stored.",
@@ -209,7 +211,6 @@ NOTICES = {
         "unsigned-stress": "The stress has no sign, so tension and compression may be exchanged.",
     },
     "Lives of cracks": {
-        "compression-left-out": "The mean is zero, so half of each range does not count.",
         "crack-starts": "A crack starts, and the total is infinite only because it stops.",
         "fracture-unchecked": "With no toughness, fracture is not checked, and may come first.",
         "geometry-ends": "The life ends where Y is no longer known, and not by a failure.",

@@ -1,11 +1,12 @@
 """The groups of specimens in a file or a stored series. One that cannot be read stops no other."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from fatiguedb.core.conditions import conditions_of, with_own_mixtures
+from fatiguedb.core.conditions import conditions_of, set_cycle, specimen_ratio, with_own_mixtures
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.progress import track
 from fatiguedb.core.records import Specimen
@@ -154,11 +155,18 @@ def values_named(specimens: Sequence[Specimen], name: str, option: str) -> list[
     ):
         if len(matches) == 1:
             return [each.labels.get(matches[0], "") for each in specimens]
-    known = [n for n in CONDITIONS if any(getattr(each, n) is not None for each in specimens)]
+    known = [n for n in CONDITIONS if any(_condition(each, n) is not None for each in specimens)]
     if field not in known:
         has = some([*known, *map(shortened, headers)], 12) or "no conditions or labels"
         raise FatigueError(f"{option}: the specimens have no {shortened(name)}. They have {has}.")
-    return [_as_text(getattr(each, field), field) for each in specimens]
+    return [_as_text(_condition(each, field), field) for each in specimens]
+
+
+def _condition(specimen: Specimen, field: str) -> str | float | None:
+    if field == "stress_ratio" and set_cycle(specimen):
+        ratio = specimen_ratio(specimen)
+        return -math.inf if ratio is None else ratio
+    return getattr(specimen, field)
 
 
 def _as_text(value: str | float | None, field: str) -> str:

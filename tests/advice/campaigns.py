@@ -20,6 +20,7 @@ FILES = {
             *(f"{R},{row}" for R in (-1, 0.1) for row in HEATS.splitlines()[1:]),
         ]
     ),
+    "modulus.csv": "Strain amplitude (%),E (GPa),Cycles\n0.8,155,1100\n0.4,155,21000",
     "rates.csv": "\n".join(["Heat,delta K (MPa sqrt(m)),da/dN (m/cycle),specimen", *RATES]),
 }
 # fmt: off
@@ -32,5 +33,7 @@ CASES = [
     Case("--lots fits Basquin's line", "fit sn heats.csv --lots Heat --method knee",
          drop("--method")),
     Case("--lots needs tests at one", "fit sn heats_and_ratios.csv --lots Heat", add("--by R")),
+    Case("and --E says", "import tests modulus.csv --material a --E 200GPa", drop("--E"),
+         add("--map E=")),
     Case("names no material", "import tests heats.csv", add("--material {a}").gives("added", 18)),
 ]

@@ -160,7 +160,7 @@ def test_bad_lives(cli, words, cause):
 
 def test_the_two_walker_exponents_are_kept_apart(cli, write):
     header = "material,sn_A_MPa,sn_B,walker_gamma"
-    cli.json("import properties", write(f"{header}\nalone,1500,-0.1,0.6\n"))
+    cli.json("import properties", write("material,walker_gamma\nalone,0.6\n"))
     words = f"life crack {PLATE} --a0 1mm --af 10mm"
     assert "mean-stress rule" in cli.error(
         f"{words} --material alone --set walker_C=1e-11 --set walker_m=3"

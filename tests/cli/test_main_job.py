@@ -1,4 +1,5 @@
 import hashlib
+import re
 import sqlite3
 
 import numpy as np
@@ -116,7 +117,7 @@ def test_a_real_series_goes_on_to_a_traced_life(cli, reference):
     traced = cli("trace", life["id"]).out
     assert saved in traced
     assert hashlib.sha256(file.read_bytes()).hexdigest() in traced
-    assert traced.count(" run-out\n") == runout.sum() > 0
+    assert len(re.findall(r" run-out\b(?!s)", traced)) == runout.sum() > 0
 
 
 def test_one_alloy_at_one_temperature_of_a_real_campaign(cli, reference):

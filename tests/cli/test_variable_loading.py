@@ -74,7 +74,9 @@ def test_the_transmission_history(cli, reference):
 
 def test_from_a_component_s_tests_to_its_life(cli, reference):
     file = reference / "sae-keyhole" / "keyhole_constant_amplitude.csv"
-    fitted = cli.json("fit sn --where steel=RQC-100 --at 20kN --save --material plate", file)
+    fitted = cli.json(
+        "fit sn --where steel=RQC-100 --method basquin --at 20kN --save --material plate", file
+    )
     assert (fitted["saved"], codes(fitted["warnings"])[0]) == (
         "plate/load-life/1",
         "mixed-conditions",

@@ -12,6 +12,22 @@ FILES = FILES | {
     "one_bad.csv": FILES["heats.csv"].replace("B,400,75000", "B,400,lost"),
     "starter.csv": FILES["alloys.csv"].replace("X,", "Man-Ten,"),
     "blank.csv": FILES["hot.csv"].replace("600,0.1,600,", "600,0.1,,"),
+    "blanks.csv": FILES["heats.csv"].replace("B,", ","),
+    "maxima.csv": "Strain amplitude (%),Max stress (MPa),Cycles\n"
+    "0.8,500,1100\n0.6,460,4000\n0.4,400,21000",
+    "crushed.csv": FILES["ratios.csv"] + "300,10,5e6,no\n",
+    "spelt.csv": FILES["alloys.csv"].replace("X,", "S355-N,").replace("B,", "S355+N,"),
+    **{
+        f"{name}.csv": f"Stress amplitude (MPa),{header},Cycles\n"
+        f"380,{x},18000\n330,{x},73000\n280,{x},380000"
+        for name, header, x in (
+            ("mean", "Mean", 200),
+            ("static", "Static stress (MPa)", 200),
+            ("least", "Min (MPa)", 20),
+            ("notch", "Notch factor", 3),
+            ("furnace", "Furnace (°C)", 600),
+        )
+    },
 }
 CASES = [
     Case("label-explains-scatter", "fit sn heats.csv", "--by Heat", near=add("--by Heat")),
@@ -32,5 +48,17 @@ CASES = [
     ),
     Case("starter-not-joined", "import tests starter.csv", near=add("--join-starter")),
     Case("blank-condition", "fit sn blank.csv", "like the others", near=add("--temperature 600")),
-    Case("blank-condition", "fit sn blank.csv --by temperature", "a group of their own"),
+    Case("blank-condition", "fit sn blanks.csv --by Heat", "a group of their own"),
+    Case(
+        "amplitude-by-ratio",
+        "import tests maxima.csv --material a --stress-ratio 0",
+        near=add("--stress-ratio -1"),
+    ),
+    Case("compression-left-out", "fit sn crushed.csv", near=add("--where R<1")),
+    Case("materials-joined", "import tests spelt.csv", "'S355-N' and 'S355+N'"),
+    Case("unread-column", "fit sn mean.csv", "the mean", near=add("--map mean_stress=2")),
+    Case("unread-column", "fit sn static.csv", "the mean", near=add("--ignore 2")),
+    Case("unread-column", "fit sn least.csv", "the minimum", near=add("--map min_stress=2")),
+    Case("unread-column", "fit sn notch.csv", "Kt", near=add("--tested-kt 3")),
+    Case("unread-column", "fit sn furnace.csv", "temperature", near=add("--temperature 600")),
 ]

@@ -42,7 +42,7 @@ def outcomes(table):
         ("lg N", "log10_cycles"),
         ("log10(2Nf)", "log10_reversals"),
         ("ln(Nf)", "ln_cycles"),
-        ("Elastic strain amplitude", None),
+        ("Elastic strain amplitude", "elastic_strain_amplitude"),
         ("Solution Temperature (C)", None),
     ],
 )
@@ -335,4 +335,4 @@ def test_a_bare_strain_beside_one_in_percent_is_named():
     assert "unit-assumed" in codes(read(table).notices)
     mended = read(table, units={"strain": "%"})
     assert mended.series.specimens[0].strain_amplitude == pytest.approx(0.0027)
-    assert not mended.notices
+    assert codes(mended.notices) == ["mean-not-corrected"]

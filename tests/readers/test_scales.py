@@ -3,8 +3,9 @@
 import pytest
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.records import Conditions
 from fatiguedb.core.units import KSI
-from fatiguedb.readers.cracks import read_growth
+from fatiguedb.readers.cracks import open_growth, read_growth
 from fatiguedb.spec.reading import ReadOptions
 from tests.helpers import codes
 from tests.readers.test_loadings import blocks, file_of
@@ -96,5 +97,5 @@ def test_an_impossible_strain_has_its_place():
 )
 def test_units_of_crack_growth(intensity, rate, expected):
     text = f"ΔK ({intensity}),da/dN ({rate})\n10,2\n"
-    columns = read_growth(file_of(text), ReadOptions(), None).columns
+    columns = read_growth(open_growth(file_of(text), ReadOptions()), Conditions()).columns
     assert (*columns["delta_K"], *columns["rate"]) == pytest.approx(expected, rel=1e-5, abs=0)

@@ -5,8 +5,9 @@ import re
 import pytest
 
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.records import Conditions
 from fatiguedb.readers.blocks import read_blocks
-from fatiguedb.readers.cracks import read_growth
+from fatiguedb.readers.cracks import open_growth, read_growth
 from fatiguedb.spec.reading import ReadOptions
 from tests.helpers import codes
 from tests.readers.test_loadings import file_of
@@ -77,7 +78,9 @@ def test_a_ratio_in_the_title_of_blocks_or_rates():
     assert codes(blocks(lines(f"R=0\n{SN}", FIRST)).table.notices) == ["ratio-not-read"]
     assert not blocks(lines(f"R=-1\n{SN}", FIRST)).table.notices
     rates = file_of("R = 0.5\nΔK (MPa√m),da/dN (m/cycle)\n10,1e-8\n")
-    assert codes(read_growth(rates, ReadOptions(), None).table.notices) == ["ratio-not-read"]
+    assert codes(read_growth(open_growth(rates, ReadOptions()), Conditions()).table.notices) == [
+        "ratio-not-read"
+    ]
 
 
 @pytest.mark.parametrize(

@@ -176,7 +176,7 @@ def test_a_staircase(units):
     # Dixon and Mood: half a step above the mean of the rarer outcome, if that is the run-out.
     limit = stresses[~has_failed].mean() + 5
     assert line(axes, "mean fatigue limit")[1] * units.MPa == close([limit, limit])
-    (fit,) = fitted.to_dict()["fits"].values()
+    fit = fitted.to_dict()["fits"]["dixon-mood"]
     band, scatter = labelled(axes.patches, "±").get_bbox(), values(fit)["limit_scatter"]
     assert band.intervaly * units.MPa == close([limit - scatter, limit + scatter])
 

@@ -178,6 +178,27 @@ def test_an_endless_ratio_is_zero_to_compression(cli, write):
     assert (fit["specimens"][0]["mean_stress"], fit["conditions"]["held"]) == (-400, "maximum")
 
 
+def test_a_german_table_with_a_heat_a_medium_and_a_notch(cli, write):
+    rows = (
+        f"1.10;Salzwasser;2,5;{level},5;{life:,.0f}".replace(",000", ".000")
+        for level, life in LEVELS[:3]
+    )
+    fit = cli.json(
+        "fit sn",
+        write("\n".join(["Charge;Medium;Formzahl;Spannungsamplitude [MPa];Lastspiele", *rows])),
+    )
+    assert (fit["conditions"]["environment"], fit["conditions"]["kt"]) == ("salzwasser", 2.5)
+    assert (fit["specimens"][0]["lot"], fit["specimens"][0]["cycles"]) == ("1.10", 51_000)
+
+
+def test_the_table_of_results_has_numbers_and_units(cli):
+    cli.json("fit sn --by R --at 300 --units us --out t.csv", CASES / "two_ratios.csv")
+    written = pd.read_csv("t.csv")
+    assert [*written.R] == [-1, 0.1]
+    lives = (300 / written["sn_A (MPa)"]) ** (1 / written.sn_B)
+    assert [*written["median at 300 MPa"]] == pytest.approx([*lives])
+
+
 def test_exclude_counts_specimens_as_the_warnings_of_a_group_do(cli):
     groups = cli.json("fit sn --by Heat --exclude 8=scratched", LOTS)["groups"]
     assert [[e["specimen"]["cycles"] for e in each["excluded"]] for each in groups] == [
@@ -282,7 +303,7 @@ def test_a_campaign_in_python_is_saved_later_and_gives_lives(catalogue):
         columns=["Temperature (C)", "Stress amplitude (MPa)", "Cycles"],
     )
     campaign = pickle.loads(pickle.dumps(fdb.fit("sn", frame, by="temperature", at=300)))
-    cold, hot = campaign.to_frame()["median at 300"]
+    cold, hot = campaign.to_frame()["median at 300 MPa"]
     life = fdb.stress_life(campaign.save("m"), amplitude=300, temperature=170)
     assert life.life.cycles == pytest.approx((cold * hot) ** 0.5)
 

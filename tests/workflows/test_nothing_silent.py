@@ -156,6 +156,7 @@ def test_a_csv_has_the_specimens_or_says_that_it_has_not(cli):
     cli.json("import tests tests.csv --material copy")
     original, copy = (cli.json("show", key)["series"][0] for key in ("sae-1137", "copy"))
     for old, new in zip(original["specimens"], copy["specimens"], strict=True):
+        assert new.pop("labels") == old.pop("labels")
         assert new == pytest.approx(old)
     cli.json("fit strain-life sae-1137/tests/1 --save")
     assert "[specimens-left-out]" in cli("export sae-1137 --format csv").err

@@ -164,7 +164,7 @@ def fit_document(
 
 def _left_out(fitted: Fitted[Any]) -> Iterator[Block]:
     for each in fitted.excluded:
-        label = each.specimen.label or f"{lifetime(each.specimen.cycles)} cycles"
+        label = each.specimen.label or f"of {lifetime(each.specimen.cycles)} cycles"
         yield Paragraph(f"Left out: specimen {label}: {each.reason}")
 
 

@@ -9,6 +9,7 @@ from typing import Any, Generic, Self, TypeVar
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.results import Result
+from fatiguedb.core.units import internal_unit
 from fatiguedb.readers.groups import By
 from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.readers.table import ColumnReading
@@ -123,8 +124,9 @@ def _row(group: Any, has_levels: bool) -> dict[str, Any]:
     fit = group.fits[group.recommended]
     row = {"specimens": len(group.specimens), "method": group.recommended, **fit.values}
     for at in getattr(fit, "lives", ()) if has_levels else ():
-        row[f"median at {at.amplitude:.6g}"] = at.median
-        row |= {} if at.design is None else {f"design at {at.amplitude:.6g}": at.design}
+        level = f"{at.amplitude:.6g} {internal_unit(group.quantity).name}".strip()
+        row[f"median at {level}"] = at.median
+        row |= {} if at.design is None else {f"design at {level}": at.design}
     codes = dict.fromkeys(each.code for each in _warnings_of(group))
     return row | {"saved": group.saved, "warnings": " ".join(codes)}
 
@@ -213,7 +215,7 @@ def fit_specimens(
 def _reasons_by_group(tables: Groups[SpecimenTable], exclude: Reasons) -> dict[int, dict[int, str]]:
     """By the `id` of each table, why the specimens at some of its places are left out.
 
-    A specimen goes by its label, by `GROUP:LABEL`, or else by its number in the whole table. The
+    A specimen goes by its label, by `GROUP:LABEL`, or else by its number among all groups. The
     fit page gives its place among those of all the groups.
     """
     reasons: dict[int, dict[int, str]] = defaultdict(dict)
@@ -226,15 +228,20 @@ def _reasons_by_group(tables: Groups[SpecimenTable], exclude: Reasons) -> dict[i
     )
     for count, (by, table, place) in enumerate(specimens):
         label = table.series.specimens[place].label or str(table.numbers[place])
-        for name in (count, label.casefold(), f"{','.join(by.values())}:{label}".casefold()):
+        for name in (count, _squeezed(label), _squeezed(f"{','.join(by.values())}:{label}")):
             known[name].append((id(table), place))
     for name, reason in exclude.items():
         require_reason(name, reason)
-        found = known[name if isinstance(name, int) else str(name).casefold()]
+        found = known[name if isinstance(name, int) else _squeezed(str(name))]
         if len(found) != 1:
             raise FatigueError(
                 f"--exclude: {'several specimens are' if found else 'no specimen read is'} "
-                f"{shortened(str(name))}. Give its label; if groups share labels, as GROUP:LABEL."
+                f"{shortened(str(name))}. Give its label; if groups share labels, put its group's "
+                "values first, as A:7 or A,20:7."
             )
         reasons[found[0][0]][found[0][1]] = reason
     return reasons
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.casefold().split())

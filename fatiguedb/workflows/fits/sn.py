@@ -205,6 +205,12 @@ def _across_ratios(chosen: Chosen, quantity: str, methods: Sequence[str]) -> For
     compressed = [s for s in chosen.specimens if mean_of(s, quantity) + getattr(s, column) <= 0]
     chosen = chosen.without(unknown, "its mean is not known")
     chosen = chosen.without(compressed, "it was never in tension")
+    if not all(each.runout for each in compressed):
+        message = (
+            "Specimens broke with no tension, and a fit across stress ratios calls such cycles "
+            "harmless. For lives in compression, save those tests apart, with --by R."
+        )
+        chosen = replace(chosen, notices=(*chosen.notices, Notice("compression-left-out", message)))
     amplitudes, cycles, runout = columns_of(chosen.specimens, quantity)
     means = [mean_of(each, quantity) for each in chosen.specimens]
     fits: dict[str, SNFit] = {}

@@ -1,5 +1,6 @@
 """The materials under which tests are stored: the one that the user names, or their table's."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from sqlmodel import Session
@@ -8,6 +9,7 @@ from fatiguedb.catalogue.identity import key_of, split_id
 from fatiguedb.catalogue.materials import add_material, find_material, is_starter, near_matches
 from fatiguedb.catalogue.tables import MaterialRow
 from fatiguedb.core.errors import FatigueError, shortened, some
+from fatiguedb.readers.groups import folded
 from fatiguedb.readers.table import InputTable
 from fitting.messages import Notice
 
@@ -25,6 +27,7 @@ class Owners:
         self.added: list[str] = []
         self._kept_apart: dict[str, str] = {}
         self._mixed: list[str] = []
+        self._spellings: dict[str, dict[str, str]] = defaultdict(dict)
         self._hint = ""
 
     def of(self, named: str | None, series_id: str | None = None) -> MaterialRow:
@@ -36,6 +39,7 @@ class Owners:
             return self._add(key, key)
         if not named:
             raise FatigueError("Give the material to save under: a known key, or a new one.")
+        self._spellings[key_of(named)].setdefault(folded(named), named)
         known = find_material(self.session, named)
         if not (known and is_starter(known)) or self.join_starter:
             return known or self._add(named, named)
@@ -67,6 +71,14 @@ class Owners:
             message = (
                 f"The table names several materials ({some(map(shortened, self._mixed))}), and all "
                 f"went under {self.key}. To keep them apart, leave out --material."
+            )
+            yield Notice("materials-joined", message)
+        if alike := [
+            " and ".join(map(shortened, n.values())) for n in self._spellings.values() if len(n) > 1
+        ]:
+            message = (
+                f"These names make one key, and so one material: {some(alike, 3)}. If they are "
+                "two, give them different letters or digits."
             )
             yield Notice("materials-joined", message)
 

@@ -23,6 +23,9 @@ from fatiguedb.workflows.imports.owners import Owners
 from fatiguedb.workflows.imports.results import Imported, StoredGroup
 from fitting.messages import Notice
 
+# Measured moduli scatter, so a nominal one may stand for those within this share of it.
+SAME_MODULUS = 0.1
+
 
 def import_tests(catalogue: Catalogue, options: ImportTests) -> Imported:
     """Store a file's specimens: a series for each group, and for each material that it names."""
@@ -90,5 +93,11 @@ def described(
     if citation:
         series = replace(series, source=replace(series.source, citation=citation))
     if modulus is not None:
-        series = replace(series, E=parse_property("E", modulus, "--E"))
+        given = parse_property("E", modulus, "--E")
+        if series.id is None and series.E and abs(given / series.E - 1) > SAME_MODULUS:
+            raise FatigueError(
+                f"{series.source.file_name} says E = {series.E:.6g} MPa, and --E says {given:.6g}. "
+                "Leave out --E, or leave the column unread with --map E="
+            )
+        series = replace(series, E=given)
     return replace(table, series=series)
