@@ -285,7 +285,7 @@ SPECIMENS = [
          add("--ignore 3").gives(SN_A, 1000)),
     Case("or pool them with", f"{FIT} mixed.csv",
          add('--where "material=Our plate"').gives(SN_A, 1000), add("--map material="),
-         add("--by material").exits(1).gives("groups.0.by.material", "Our plate")),
+         add("--by material").exits(1).gives(f"groups.0.{SN_A}", 1000)),
     Case("or use --column-unit E=GPa", "import tests modulus.csv --material plate",
          add("--column-unit E=GPa").gives("added", 6)),
 ]

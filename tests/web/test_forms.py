@@ -60,7 +60,7 @@ def test_a_carried_file_comes_back_as_it_went(name, data):
 def test_corrections_outlast_a_mended_cell(corrected):
     page = corrected.again(pasted=TESTS.replace("45,", "46,"))
     assert "as stress_amplitude in ksi" in page.text
-    assert "110,000 cycles: bent" in page.text
+    assert "specimen 2: bent" in page.text
 
 
 @pytest.mark.parametrize("change", [{"where": "Lot=a"}, {"read_2": "-", "read_3": "cycles"}])
@@ -120,3 +120,22 @@ def test_another_life_keeps_a_borrowed_set(api):
 def test_a_page_points_to_pages(api):
     assert "The Catalogue page shows them all" in api.get("/materials/nothing").text
     assert "not drawn: 17-7ph" in api.get("/compare?material=man-ten&material=17-7ph").text
+
+
+def test_a_campaign_is_fitted_and_saved_with_the_right_specimen_left_out(api):
+    lives = {400: 5e4, 350: 1.2e5, 300: 4e5, 250: 1.3e6}
+    rows = (
+        f"{heat},{s},{n * more:.0f}"
+        for s, n in lives.items()
+        for heat, more in (("A", 1), ("B", 3))
+    )
+    page = fitted(api, pasted="\n".join(["Heat,Sa (MPa),Nf", *rows]), by="Heat")
+    # The page lists one group after the other, so its sixth specimen is the table's fourth.
+    assert 'aria-label="Reason to leave out specimen 4"' in page.text.partition("leave_5")[2][:80]
+    saved = page.again(leave_5="bent", material="two-heats", save="true")
+    assert "Left out: specimen 4: bent" in saved.text
+    sets = api.get("/api/v1/materials/two-heats").json()["sets"]
+    assert [[e["specimen"]["cycles"] for e in each["fit"]["excluded"]] for each in sets] == [
+        [],
+        [3.6e5],
+    ]

@@ -1,6 +1,7 @@
 """Fits of S-N curves, side by side, and what all fits of specimens show."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fatiguedb.core.lookup import look_up
@@ -145,14 +146,17 @@ def fit_document(
     if runouts := sum(each.runout for each in fitted.specimens):
         specimens += f", with {counted(runouts, 'run-outs')}"
     conditions = f", {fitted.conditions}" if str(fitted.conditions) else ""
+    named_specimens = [
+        replace(s, label=name) for s, name in zip(fitted.specimens, fitted.names, strict=False)
+    ]
     appendix: list[Block] = [
         Heading("Specimens"),
-        specimen_table(fitted.specimens, display),
+        specimen_table(named_specimens, display),
         Paragraph(f"Source: {fitted.series.source}", "quiet"),
     ]
     blocks = [
         *columns_read(fitted.columns, labels_in([fitted])),
-        *_left_out(fitted),
+        *(Paragraph(f"Left out: specimen {n}: {why}") for n, why in fitted.left_out_names),
         *body,
         *_pooling(fitted),
         *recommendation(fitted, warned_of),
@@ -160,12 +164,6 @@ def fit_document(
         Details([*details, *appendix]),
     ]
     return Document(f"{title} of {fitted.subject} ({specimens}{conditions})", blocks)
-
-
-def _left_out(fitted: Fitted[Any]) -> Iterator[Block]:
-    for each in fitted.excluded:
-        label = each.specimen.label or f"of {lifetime(each.specimen.cycles)} cycles"
-        yield Paragraph(f"Left out: specimen {label}: {each.reason}")
 
 
 def _pooling(fitted: Fitted[Any]) -> Iterator[Block]:

@@ -36,7 +36,7 @@ from fatiguedb.web.pages.forms import Form, FormField, posted, prefilled
 from fatiguedb.web.pages.rendering import html, page_response, routed
 from fatiguedb.web.problems import EXPECTED, Problem, problem_of
 from fatiguedb.web.routes import API_ROUTES, Given, ServedRoute
-from fatiguedb.workflows.fits.specimens import SpecimenSource
+from fatiguedb.workflows.fits.specimens import SpecimenSource, name_of
 from fatiguedb.workflows.groups import specimen_groups
 from fatiguedb.workflows.previewing import ColumnPreview, preview
 from fitting.messages import Notice
@@ -199,7 +199,11 @@ def _specimens(given: Given, kind: str) -> list[Specimen]:
         else [({}, source.read(table))]
     )
     tables = (each for _, each in groups if isinstance(each, SpecimenTable))
-    return [specimen for each in tables for specimen in each.series.specimens]
+    return [
+        replace(specimen, label=name_of(each, place))
+        for each in tables
+        for place, specimen in enumerate(each.series.specimens)
+    ]
 
 
 def _fitted(catalogue: Catalogue, fitting: Fitting, given: Given) -> Any:

@@ -166,6 +166,8 @@ class Fitted(FitResult, Generic[AnyFit]):
     design_curve: tuple[DesignPoint, ...] = ()
     pooling: Pooling | None = None
     series: Series = field(repr=False)
+    # Of the specimens, and then of those excluded: each one's label, or its number in the table.
+    names: tuple[str, ...] = field(repr=False)
     # What a saved set holds of the recommended fit, and the specimens that this fit passed over.
     values: dict[str, float] = field(default_factory=dict, repr=False)
     passed_over: tuple[Excluded, ...] = field(default=(), repr=False)
@@ -177,6 +179,12 @@ class Fitted(FitResult, Generic[AnyFit]):
         """What the curve's amplitudes are."""
         has_moments = any(each.moment_amplitude for each in self.specimens)
         return "moment" if has_moments else SET_KINDS[self.kind].quantity
+
+    @property
+    def left_out_names(self) -> list[tuple[str, str]]:
+        """Each excluded specimen's name, with the reason."""
+        names = self.names[len(self.specimens) :]
+        return [(name, each.reason) for name, each in zip(names, self.excluded, strict=True)]
 
     @property
     def shown(self) -> AnyFit:

@@ -60,7 +60,7 @@ class Chosen:
 
     def names_of(self, specimens: Sequence[Specimen]) -> list[str]:
         places = {id(each): place for place, each in enumerate(self.table.series.specimens)}
-        return [_name_of(self.table, places[id(each)]) for each in specimens]
+        return [name_of(self.table, places[id(each)]) for each in specimens]
 
     def fields(self, *more: Notice) -> dict[str, Any]:
         """What every `Fitted` says of its specimens."""
@@ -71,6 +71,7 @@ class Chosen:
             "named_material": self.table.material,
             "specimens": self.specimens,
             "excluded": self.excluded,
+            "names": tuple(self.names_of([*self.specimens, *(e.specimen for e in self.excluded)])),
             "series": self.table.whole or series,
             "columns": self.table.columns,
             "warnings": (*with_own_mixtures(self.notices, series.specimens, self.specimens), *more),
@@ -92,7 +93,7 @@ def choose_specimens(table: SpecimenTable, names: Sequence[str], exclude: Reason
     ]
     notices = [*table.notices]
     if lacking:
-        which = some(_name_of(table, i) for i in lacking)
+        which = some(name_of(table, i) for i in lacking)
         notices.append(
             Notice("specimens-left-out", f"Left out for want of an amplitude: specimen {which}.")
         )
@@ -126,7 +127,7 @@ def require_reason(label: str | int, reason: str) -> None:
         )
 
 
-def _name_of(table: SpecimenTable, place: int) -> str:
+def name_of(table: SpecimenTable, place: int) -> str:
     """As `--exclude` takes it."""
     number = table.numbers[place] if table.numbers else place + 1
     return table.series.specimens[place].label or str(number)
