@@ -7,7 +7,7 @@ from typing import IO, Any, Literal, TypeAlias, overload
 from numpy.typing import ArrayLike
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.records import InputFile
-from fatiguedb.workflows.fits.specimens import FitResult
+from fatiguedb.workflows.fits.results import FitResult
 from fatiguedb.workflows.lives.constants import MaterialLike
 from fatiguedb.workflows.opening import open_catalogue as open_catalogue
 from fatiguedb.catalogue.handle import Material
