@@ -16,6 +16,7 @@ from fatiguedb.core.errors import FatigueError, NotFound, some
 from fatiguedb.core.properties import parse_properties
 from fatiguedb.core.records import PropertySet, Series
 from fatiguedb.core.results import Result
+from fatiguedb.core.service import restatements
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +83,8 @@ class Catalogue(Database):
     def load(self, session: Session, text: str) -> Material:
         parts = split_id(text)
         row = require_material(session, parts[0] if parts else text)
+        sets, series = load_sets(session, SetRow.material_id == row.id), series_of(session, row)
+        restated = restatements(sets, series)
         material = Material(
             key=row.key,
             name=row.name,
@@ -89,8 +92,11 @@ class Catalogue(Database):
             condition=row.condition,
             description=row.description,
             aliases=aliases_of(session, row),
-            sets=load_sets(session, SetRow.material_id == row.id),
-            series=series_of(session, row),
+            sets=tuple(
+                replace(s, in_use=False) if s.status == "draft" and s.id in restated else s
+                for s in sets
+            ),
+            series=series,
             pinned=set_id(row.key, *parts[1:]) if parts else None,
             catalogue=self,
         )

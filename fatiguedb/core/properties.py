@@ -232,6 +232,8 @@ def amplitude_name(kind: str, values: Collection[str]) -> str:
 
 def property_named(text: str, place: str) -> str:
     """The table's name for a property that a user typed, in any letter case."""
+    if text in PROPERTIES:
+        return text
     names = {name.casefold(): name for name in PROPERTIES}
     if name := names.get(text.strip().casefold()):
         return name

@@ -1,17 +1,20 @@
 """The conditions that a life is for, and how those of a set compare with them and each other."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fatiguedb.core.errors import FatigueError
 from fatiguedb.core.properties import LOAD_NAMES
 from fatiguedb.core.records import (
     HELD_LEVELS,
+    LIVE,
     SAME_KT,
     SAME_RATIO,
     SAME_TEMPERATURE,
     Conditions,
     NewSet,
     PropertySet,
+    Series,
 )
 
 Span = tuple[float, float]
@@ -192,3 +195,53 @@ def are_rivals(one: NewSet, other: NewSet) -> bool:
         and spans_ratios(one) == spans_ratios(other)
         and not differences(one, other)
     )
+
+
+def are_groups(one: PropertySet, other: PropertySet) -> bool:
+    """Whether two curves are of groups of one campaign, which no condition tells apart."""
+    return bool(
+        one.fit
+        and other.fit
+        and one.note
+        and other.note not in (None, one.note)
+        and one.source == other.source
+        and has_curve(one)
+        and are_rivals(one, other)
+    )
+
+
+def restatements(sets: Sequence[PropertySet], series: Iterable[Series]) -> dict[str, str]:
+    """By a set's ID, the newest live set of the same tests that states a condition which it lacks.
+
+    The `sets` of each kind are in the order of their age.
+    """
+    fitted = [(each, _stated(each.conditions)) for each in sets if each.series]
+    if len({stated for _, stated in fitted}) < 2:
+        return {}
+    lives = {each.id: {one.cycles for one in each.specimens} for each in series}
+
+    def share_tests(old: PropertySet, new: PropertySet) -> bool:
+        first, second = lives.get(old.series), lives.get(new.series)
+        is_same = bool(first and second and (first <= second or second <= first))
+        return is_same and (old.series == new.series or old.source == new.source)
+
+    return {
+        old.id: new.id
+        for place, (old, less) in enumerate(fitted, 1)
+        for new, more in fitted[place:]
+        if less < more
+        and new.status in LIVE
+        and (old.kind, is_limit(old)) == (new.kind, is_limit(new))
+        and old.note in (None, new.note)
+        and share_tests(old, new)
+    }
+
+
+def _stated(tested: Conditions) -> frozenset[str]:
+    known = {
+        "temperature": has_temperature(tested),
+        "stress ratio": has_ratio(tested),
+        "environment": tested.environment,
+        "Kt": tested.kt or tested.kt_range,
+    }
+    return frozenset(name for name in known if known[name])

@@ -489,6 +489,7 @@ FIELDS: dict[str, Meaning] = {
     "weight": M("The share of the hotter life in the logarithm of this one.", "number"),
     "cold": M("The life at the tested temperature below."),
     "hot": M("The life at the tested temperature above."),
+    "is_blended": M("False if one life is infinite, so that the other is given alone."),
     "details_at": M("The temperature of the worst cycles and of a crack's figures.", "temperature"),
     "Tested.sets": M("The IDs of the curves that gave this life."),
     "safety": M("The safety factors, if a life was wanted."),

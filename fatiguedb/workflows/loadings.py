@@ -1,5 +1,6 @@
 """A loading as people ask for it: numbers with units, or a file with its channel and scale."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,7 @@ from fatiguedb.core.units import (
 )
 from fatiguedb.life.loading import Blocks, ConstantAmplitude, History, Loading, Origin
 from fatiguedb.readers.blocks import read_blocks
+from fatiguedb.readers.cycle_sizes import ENDLESS_RATIO
 from fatiguedb.readers.signals import Signal, read_signal
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.loadings import Channel, Loads
@@ -113,6 +115,8 @@ def _between_ends(loads: Loads, usual: str, shear: dict[str, Any]) -> ConstantAm
     if ratio is None:
         raise FatigueError("Give --max and --min together, or one of them with --stress-ratio.")
     (level,), (option,) = levels, ends
+    if math.isinf(ratio) and option == "--max":
+        raise FatigueError("At R = -∞ the maximum is zero. Give the size as --min or --amplitude.")
     high, low = (level, ratio * level) if option == "--max" else (ratio and level / ratio, level)
     if not high > low or (option == "--min" and not ratio):
         raise FatigueError(
@@ -123,6 +127,8 @@ def _between_ends(loads: Loads, usual: str, shear: dict[str, Any]) -> ConstantAm
 
 
 def _ratio(loads: Loads) -> float | None:
+    if ENDLESS_RATIO.fullmatch(str(loads.stress_ratio).strip()):
+        return -math.inf
     ratio = optional_quantity(loads.stress_ratio, "number", "--stress-ratio")
     if ratio == 1:
         raise FatigueError(
@@ -335,7 +341,8 @@ def load_blocks(
         table.file, channel, table.readings, tuple(notices), factor * file_unit, table.corrections
     )
     if stress_ratio is not None:
-        origin.request["stress_ratio"] = stress_ratio
+        # JSON has no −∞.
+        origin.request["stress_ratio"] = "-inf" if math.isinf(stress_ratio) else stress_ratio
     return Blocks(
         abs(factor) * amplitudes,
         read.counts,
@@ -352,7 +359,8 @@ def reread_blocks(
 ) -> Blocks:
     """By the `request` of an origin."""
     channel = restored(Channel, {n: each for n, each in request.items() if n != "stress_ratio"})
-    return load_blocks(file, channel, usual, duration, request.get("stress_ratio"))
+    ratio = request.get("stress_ratio")
+    return load_blocks(file, channel, usual, duration, None if ratio is None else float(ratio))
 
 
 def _origin(

@@ -1,11 +1,13 @@
 """Lists of materials, and one material."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from fatiguedb.catalogue.handle import Material
 from fatiguedb.catalogue.search import MaterialList
+from fatiguedb.core.errors import some
 from fatiguedb.core.properties import PROPERTIES, quantity_of_curve
-from fatiguedb.core.records import Conditions, NewSet, PropertySet, Series, Specimen
+from fatiguedb.core.records import DOUBTS, LIVE, Conditions, NewSet, PropertySet, Series, Specimen
 from fatiguedb.core.units import LOADS
 from fatiguedb.report import plots
 from fatiguedb.report.display import NOTHING, Display, lifetime
@@ -77,11 +79,12 @@ def described_view(material: Material, display: Display) -> Document:
 
 def material_view(material: Material, display: Display) -> Document:
     blocks = about_material(material)
-    sets = [block for each in material.sets for block in set_blocks(each, display)]
+    sets = [block for each in material.sets for block in set_blocks(each, display, material.series)]
     if len(material.sets) > MOST_IN_FULL:
         sets = [*sets_in_brief(material.sets, display), Details(sets)]
     blocks += sets
-    tests = [b for s in material.series for b in series_blocks(s, display, bool(material.pinned))]
+    in_full = bool(material.pinned)
+    tests = [b for s in material.series for b in series_blocks(s, material.sets, display, in_full)]
     if len(material.series) > MOST_IN_FULL:
         tests = [*series_in_brief(material.series, display), Details(tests)]
     blocks += tests
@@ -193,7 +196,9 @@ def set_title(stored: PropertySet) -> str:
     return f"{stored.id}  ({'; '.join(state)})"
 
 
-def set_blocks(stored: PropertySet, display: Display) -> Iterator[Block]:
+def set_blocks(
+    stored: PropertySet, display: Display, series: Sequence[Series] = ()
+) -> Iterator[Block]:
     yield Heading(set_title(stored))
     rows = []
     for name, value in stored.values.items():
@@ -201,16 +206,17 @@ def set_blocks(stored: PropertySet, display: Display) -> Iterator[Block]:
         same_unit = given.split()[1:] in ([], shown.split()[1:])
         rows.append((named(name), shown, "" if same_unit else f"given as {given}"))
     yield Table(("", "", ""), rows, "<<<")
-    yield from (Paragraph(f"  {fact}", "quiet") for fact in set_facts(stored, display))
+    yield from (Paragraph(f"  {fact}", "quiet") for fact in set_facts(stored, display, series))
 
 
-def set_facts(stored: PropertySet, display: Display) -> list[str]:
+def set_facts(stored: PropertySet, display: Display, series: Sequence[Series] = ()) -> list[str]:
+    tests = next((each.specimens for each in series if each.id == stored.series), ())
     fit = stored.fit or {}
     low, high = stored.valid_range.min_cycles, stored.valid_range.max_cycles
     facts = {
         "Made from": stored.parent,
         "Method": ", fitted to ".join(filter(None, (fit.get("method"), stored.series))),
-        "Left out": "; ".join(each["reason"] for each in fit.get("excluded", ())),
+        "Left out": _left_out(fit.get("excluded", ()), tests),
         "Conditions": set_conditions(stored, display),
         "Mean-stress rule": rule_of(stored),
         "Lives tested": (low or high) and f"{lifetime(low)} to {lifetime(high)} cycles",
@@ -221,6 +227,20 @@ def set_facts(stored: PropertySet, display: Display) -> list[str]:
     return [f"{label}: {text}" for label, text in facts.items() if text]
 
 
+def _left_out(excluded: Sequence[Mapping[str, Any]], tests: Sequence[Specimen]) -> str:
+    """By reason. A specimen goes by its label, or its number among the `tests`, or its cycles."""
+    names: dict[str, list[str]] = {}
+    free = dict(enumerate(tests, start=1))
+    for each in excluded:
+        own = each["specimen"]
+        keys = [name for name in (*SPECIMEN_COLUMNS, "cycles") if own.get(name) is not None]
+        place = next((n for n, s in free.items() if all(getattr(s, k) == own[k] for k in keys)), 0)
+        free.pop(place, None)
+        name = own.get("label") or place or f"of {lifetime(own['cycles'])} cycles"
+        names.setdefault(each["reason"], []).append(clipped(str(name)))
+    return "; ".join(f"{reason} (specimen {some(each)})" for reason, each in names.items())
+
+
 def rule_of(stored: NewSet) -> str | None:
     """The mean-stress rule that a set brings to its lives."""
     if "eq_A3" in stored.values:
@@ -229,7 +249,10 @@ def rule_of(stored: NewSet) -> str | None:
     return "walker" if is_walkers else stored.mean_stress_rule
 
 
-def series_blocks(series: Series, display: Display, in_full: bool) -> Iterator[Block]:
+def series_blocks(
+    series: Series, sets: Sequence[PropertySet], display: Display, in_full: bool
+) -> Iterator[Block]:
+    """Mixed conditions are no fault if all its `sets` were fitted by group, or across ratios."""
     modulus = series.E and f"E = {display.quantity(series.E, 'stress')}"
     about = (
         counted(len(series.specimens), "specimens"),
@@ -247,5 +270,7 @@ def series_blocks(series: Series, display: Display, in_full: bool) -> Iterator[B
     if records:
         blocks.append(Table(("Specimen", "Record", "SHA-256"), records, "<<<"))
     yield from blocks if in_full else [Details(blocks)]
-    yield Warnings(series.doubts)
+    cautions = [s.caution or "" for s in sets if s.series == series.id and s.status in LIVE]
+    is_handled = cautions and not any(DOUBTS["mixed-conditions"] in each for each in cautions)
+    yield Warnings([n for n in series.doubts if not (is_handled and n.code == "mixed-conditions")])
     yield Paragraph(f"  Source: {series.source}", "quiet")

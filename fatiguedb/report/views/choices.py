@@ -19,7 +19,7 @@ from fatiguedb.report.document import (
     Warnings,
 )
 from fatiguedb.report.showing import document_of
-from fatiguedb.report.views.lives import life_text
+from fatiguedb.report.views.lives import WORST_CYCLES, life_text
 from fatiguedb.workflows.lives.between import Interpolation
 from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.selection import Choice
@@ -33,12 +33,42 @@ def with_choices(document: Document, result: Any, display: Display) -> Document:
     blocks = [*document.blocks]
     if isinstance(result, Prediction) and (between := result.interpolation):
         blocks = [block for block in blocks if not isinstance(block, Plots)]
+        blocks = [*_marked(blocks, between, display)]
         place = next(at for at, block in enumerate(blocks, 1) if isinstance(block, Warnings))
         blocks[place:place] = gap_blocks(to_plain(between))
         blocks.append(Plots(lambda: [*_panels(between, display)]))
     place = len(blocks) - isinstance(blocks[-1], Plots)
     blocks[place:place] = choice_blocks(result.choices)
     return replace(document, blocks=blocks)
+
+
+def _marked(blocks: Sequence[Block], between: Interpolation, display: Display) -> Iterator[Block]:
+    """A figure of the summary that is one temperature's says so, beside that of the other."""
+    sides = sorted((between.cold, between.hot), key=lambda s: s.temperature != between.details_at)
+    summaries = (_summary(document_of(each.prediction, display).blocks) for each in sides)
+    facts = [{label: text for label, text, *_ in each.rows} for each in summaries]
+    places = [f"at {each.temperature:.4g} °C" for each in sides]
+
+    def marked(label: str, text: str) -> str:
+        texts = [each.get(label) for each in facts]
+        if text not in texts or texts[0] == texts[1]:
+            return text
+        own = texts.index(text)
+        other = f"; {places[1 - own]}: {texts[1 - own]}" if texts[1 - own] else ""
+        return f"{text} ({places[own]}{other})"
+
+    summary = _summary(blocks)
+    for block in blocks:
+        if block is summary:
+            yield replace(summary, rows=[(row[0], marked(*row)) for row in summary.rows])
+        elif block == WORST_CYCLES:
+            yield Heading(f"{WORST_CYCLES.text}, {places[0]}")
+        else:
+            yield block
+
+
+def _summary(blocks: Sequence[Block]) -> Table:
+    return next(block for block in blocks if isinstance(block, Table))
 
 
 def choice_blocks(choices: Sequence[Choice]) -> Iterator[Block]:
@@ -50,6 +80,8 @@ def choice_blocks(choices: Sequence[Choice]) -> Iterator[Block]:
 def gap_blocks(between: Mapping[str, Any]) -> Iterator[Block]:
     """From the JSON of an interpolation."""
     weights = {"cold": 1 - between["weight"], "hot": between["weight"]}
+    if is_alone := not between.get("is_blended", True):
+        weights = {s: between[s]["temperature"] == between["details_at"] for s in weights}
     rows = [
         (
             f"{between[side]['temperature']:.4g} °C",
@@ -61,9 +93,13 @@ def gap_blocks(between: Mapping[str, Any]) -> Iterator[Block]:
     ]
     yield Heading(f"At {between['temperature']:.4g} °C, between two temperatures")
     yield Table(("Tested at", "Set", "Weight", "Life"), rows, "<<")
+    details = f"{between['details_at']:.4g} °C alone"
+    if is_alone:
+        yield Paragraph(f"Nothing is interpolated: the life and its figures are for {details}.")
+        return
     yield Paragraph(
         "Lives and damage are interpolated, and an allowed load is the lesser of the two. Every "
-        f"other figure, of a cycle, a loop or a crack, is for {between['details_at']:.4g} °C alone."
+        f"other figure, of a cycle, a loop or a crack, is for {details}."
     )
 
 

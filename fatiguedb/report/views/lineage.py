@@ -63,7 +63,7 @@ def _traced(one: TracedSet, display: Display) -> Iterator[Block]:
         yield Paragraph(f"  File: {one.cited.file_name} (SHA-256 {one.cited.sha256})", "quiet")
     yield events_table(one.history)
     if one.tests:
-        yield from series_blocks(one.tests, display, in_full=True)
+        yield from series_blocks(one.tests, [one], display, in_full=True)
         for position, reason in one.left_out.items():
             label = one.tests.specimens[position - 1].label or position
             yield Paragraph(f"  Left out of the fit: specimen {label}: {reason}")

@@ -13,6 +13,7 @@ from fatiguedb.workflows.lives.predictions import Prediction
 from fatiguedb.workflows.lives.reliability import Design
 
 DIMENSIONS = {"MPa": "stress", "N": "load", "N·m": "moment", "m": "length"}
+WORST_CYCLES = Heading("The most damaging cycles")
 
 
 def life_document(
@@ -95,7 +96,7 @@ def worst_cycles(
     headers = [display.labelled(n.replace("_", " ").capitalize(), d) for n, d in columns.items()]
     place = "Samples" if is_history else "Block"
     table = Table((place, *headers, "Count", "Life (cycles)", "Damage"), rows)
-    return [Heading("The most damaging cycles"), table]
+    return [WORST_CYCLES, table]
 
 
 def provenance_blocks(provenance: Sequence[Provenance], display: Display) -> Iterator[Block]:

@@ -120,7 +120,11 @@ def _about(catalogue: Catalogue, key: str, display: Display) -> dict[str, Any]:
     material = show_material(catalogue, ShowMaterial(key=key)).detached()
     events = history(catalogue, ShowHistory(subject=material.key)).events
     plotted = [each for each in material.sets if each.in_use or material.pinned]
-    in_full = [b for s in material.series[:MOST_IN_FULL] for b in series_blocks(s, display, True)]
+    in_full = [
+        b
+        for s in material.series[:MOST_IN_FULL]
+        for b in series_blocks(s, material.sets, display, True)
+    ]
     has_many_sets, has_many_series = (
         len(each) > MOST_IN_FULL for each in (material.sets, material.series)
     )

@@ -173,11 +173,11 @@ def _conditions(parent: PropertySet, stated: StatedConditions) -> Conditions:
             new = replace(new, **changed)
     if stated.stress_ratio is not None:
         new = replace(new, held=None, held_at=None)
-        is_for_any = old.stress_ratio_range and "mean_stress_gamma" in parent.values
-        if is_for_any and new.stress_ratio not in (None, -1):
+        has_rule = parent.values.keys() & {"mean_stress_gamma", "eq_A3"}
+        if has_rule and old.stress_ratio_range and new.stress_ratio not in (None, -1):
             raise FatigueError(
-                f"{parent.id} is written for R = -1, and its γ carries it to others. Give the "
-                "ratios tested as a range, as '-1 to 0.5'."
+                f"{parent.id} is written for R = -1, and its own rule carries it to others. Give "
+                "the ratios tested as a range, as '-1 to 0.5'."
             )
     if fault := fault_in(new):
         raise FatigueError(f"In these conditions, {fault}.")

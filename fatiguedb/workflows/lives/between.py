@@ -4,21 +4,34 @@ log N = (1 − w)·log N1 + w·log N2, with w = (T − T1)/(T2 − T1). Averaged
 since a coefficient and its exponent trade against each other.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.service import PLAIN_KINDS, SAME_DEGREES
+from fatiguedb.core.errors import FatigueError, some
+from fatiguedb.core.records import PropertySet
+from fatiguedb.core.service import SAME_DEGREES
 from fatiguedb.life.miner import Life
 from fatiguedb.workflows.lives.choosing import Pick, described
+from fatiguedb.workflows.lives.conditions import about_ends
 from fatiguedb.workflows.lives.constants import Constants, Provenance
 from fatiguedb.workflows.lives.selection import Demand, slot
 from fitting.messages import Notice
 
 Found = TypeVar("Found")
+# The warnings that a life may be far too long, or means nothing. They come first.
+GRAVE = {
+    *("above-tensile", "above-yield", "broke-in-tests", "end-assumed", "inconsistent"),
+    *("lefm-invalid", "length-not-reached", "may-break", "mean-ignored", "other-stress-ratio"),
+    *("restated", "second-notch", "untested-environment", "untested-temperature", "withdrawn"),
+}
+# Those that most lives have. They come last.
+ROUTINE = {"draft", "incomplete", "no-retardation"}
+# Those that hold for the life only if they do at both temperatures.
+OF_BOTH = {"no-damage", "unused-material", "unused-property"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +47,8 @@ class Tested:
 @dataclass(frozen=True, kw_only=True)
 class Interpolation:
     """`weight` is that of the hotter life. What is no life, damage or safety factor, such as the
-    worst cycles or a crack's lengths, is for the temperature `details_at` alone.
+    worst cycles or a crack's lengths, is for the temperature `details_at` alone. So is all else,
+    unless it `is_blended`: one infinite life cannot be.
     """
 
     temperature: float
@@ -42,6 +56,7 @@ class Interpolation:
     cold: Tested
     hot: Tested
     details_at: float
+    is_blended: bool
 
 
 @dataclass(frozen=True)
@@ -50,17 +65,13 @@ class Gap:
 
     picks: dict[str, Pick]
     demand: Demand
+    sets: Mapping[str, PropertySet]
 
     @classmethod
     def of(cls, constants: Constants) -> "Gap | None":
         """Call it once the constants have been used."""
         selection = constants.selection
-        curves = {k: pick for k, pick in selection.taken.items() if k not in PLAIN_KINDS}
-        pairs = {
-            kind: pick
-            for kind, pick in curves.items()
-            if pick.temperatures and constants.sets.keys() & pick.sets
-        }
+        pairs = {kind: pick for kind, pick in constants.curve_picks().items() if pick.temperatures}
         if not pairs:
             return None
         spans = np.array([pick.temperatures for pick in pairs.values()])
@@ -70,8 +81,9 @@ class Gap:
                 f"The stages of this life lie between different temperatures: {described(sets)}. "
                 "Predict each by itself, with `life strain` and `life crack`."
             )
-        steady = dict.fromkeys(curves.keys() - pairs.keys(), selection.demand.service.temperature)
-        return cls(pairs, replace(selection.demand, steady=steady))
+        others = (kind for kind in selection.curve_kinds() if kind not in pairs)
+        steady = dict.fromkeys(others, selection.demand.service.temperature)
+        return cls(pairs, replace(selection.demand, steady=steady), selection.by_id)
 
     @property
     def first(self) -> Pick:
@@ -131,6 +143,7 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
         cold=ends[0],
         hot=ends[1],
         details_at=shown.temperature,
+        is_blended=not is_one_infinite,
     )
     blended = {
         name: blend(gap, getattr(cold, name), getattr(hot, name))
@@ -143,6 +156,13 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
     if hasattr(cold, "initiation") and not (cold.infinite or hot.infinite):
         blended |= _stages(gap, cold, hot, blended["life"])
     source = f"log-life is linear in temperature, from {ends[0].sets[0]} to {ends[1].sets[0]}"
+    if is_one_infinite:
+        source = f"not used: the life is that of {shown.sets[0]} alone"
+    warnings = [
+        *about_ends(gap.sets[id] for each in ends for id in each.sets),
+        *_notices(about, cold.design),
+        *_merged(ends, "warnings", gap.sets),
+    ]
     return replace(
         shown.prediction,
         **blended,
@@ -154,8 +174,8 @@ def interpolated(gap: Gap, cold: Any, hot: Any) -> Any:
             Provenance("temperature", temperature, "°C", "entered", None, "entered by the user"),
             Provenance("temperature_weight", weight, "", "derived", None, source),
         ),
-        warnings=(*_notices(about, cold.design, is_one_infinite), *_merged(ends, "warnings")),
-        assumptions=tuple(_merged(ends, "assumptions")),
+        warnings=tuple(sorted(warnings, key=lambda n: (n.code not in GRAVE, n.code in ROUTINE))),
+        assumptions=tuple(_merged(ends, "assumptions", gap.sets)),
     )
 
 
@@ -168,32 +188,43 @@ def _once(*parts: Sequence[Found]) -> tuple[Found, ...]:
     return tuple(dict.fromkeys(each for part in parts for each in part))
 
 
-def _merged(ends: Sequence[Tested], name: str) -> Iterator[Notice]:
-    """What holds at one temperature only says so."""
-    cold, hot = (getattr(each.prediction, name) for each in ends)
-    yield from (each for each in cold if each in hot)
-    for end, own, other in ((ends[0], cold, hot), (ends[1], hot, cold)):
-        for each in (each for each in own if each not in other):
-            yield replace(each, message=f"At {end.temperature:.4g} °C: {each.message}")
+def _merged(ends: Sequence[Tested], name: str, ids: Iterable[str]) -> Iterator[Notice]:
+    """Those that differ only in their sets become one. What holds at one temperature says so."""
+    an_id = re.compile(rf"(?:{'|'.join(map(re.escape, ids))})(?!\d)")
+    alike: dict[tuple[str, str], list[tuple[float, Notice]]] = {}
+    for end in ends:
+        for each in getattr(end.prediction, name):
+            words = each.message if each.code in OF_BOTH else an_id.sub("", each.message)
+            alike.setdefault((each.code, words), []).append((end.temperature, each))
+    for (temperature, first), *others in alike.values():
+        message, named = first.message, an_id.findall(first.message)
+        more = (id for _, each in others for id in an_id.findall(each.message) if id not in named)
+        if listed := some(dict.fromkeys(more), 12):
+            message += f" The same holds for {listed}."
+        if any(at != temperature for at, _ in others):
+            yield replace(first, message=message)
+        elif first.code not in OF_BOTH:
+            yield replace(first, message=f"At {temperature:.4g} °C: {message}")
 
 
-def _notices(about: Interpolation, design: Any, is_one_infinite: bool) -> Iterator[Notice]:
+def _notices(about: Interpolation, design: Any) -> Iterator[Notice]:
     cold, hot = about.cold, about.hot
-    message = (
-        f"Nothing was tested between {cold.temperature:.4g} °C ({cold.sets[0]}) and "
-        f"{hot.temperature:.4g} °C ({hot.sets[0]}), so log-life is interpolated, with "
-        f"w = {about.weight:.3g}. Ageing or creep can shorten the life in that gap, and thermal "
-        "cycling is not covered."
+    gap = (
+        f"No curve of these conditions lies between {cold.temperature:.4g} °C ({cold.sets[0]}) and "
+        f"{hot.temperature:.4g} °C ({hot.sets[0]})"
     )
-    if design and design.confidence and not is_one_infinite:
-        message += " Between two design lives, no confidence can be stated."
-    yield Notice("interpolated", message)
-    if is_one_infinite:
+    risk = "Ageing or creep can shorten the life in that gap, and thermal cycling is not covered."
+    if not about.is_blended:
         message = (
-            "The life, or its median, is infinite at one of the two temperatures, so it cannot be "
-            f"interpolated. This is the shorter one, at {about.details_at:.4g} °C."
+            f"{gap}. The life, or its median, is infinite at one of the two, so it cannot be "
+            f"interpolated: this is the shorter one, at {about.details_at:.4g} °C. {risk}"
         )
         yield Notice("one-life-infinite", message)
+        return
+    message = f"{gap}, so log-life is interpolated, with w = {about.weight:.3g}. {risk}"
+    if design and design.confidence:
+        message += " Between two design lives, no confidence can be stated."
+    yield Notice("interpolated", message)
 
 
 def _design(gap: Gap, cold: Any, hot: Any) -> Any:

@@ -31,7 +31,8 @@ from fatiguedb.core.service import (
     tilt,
     tilts,
 )
-from fatiguedb.life.loading import Loading
+from fatiguedb.life.loading import Blocks, History, Loading
+from fitting.arrays import Floats
 
 Sets = Sequence[PropertySet]
 # No curve is chosen yet, so a cycle's damage is taken to grow with this power of its amplitude.
@@ -56,6 +57,19 @@ class TypicalCycle:
     loading: Loading
     # On the loading, with its sign.
     factor: float = 1.0
+    # Whether the loading is only some of a life's cycles.
+    is_part: bool = False
+
+    @property
+    def has_many(self) -> bool:
+        return isinstance(self.loading, Blocks | History)
+
+    @cached_property
+    def cycles(self) -> tuple[Floats, Floats, Floats]:
+        """The amplitude, mean and count of each."""
+        source = look_up("workflows.lives.long_histories:CycleSource")
+        cycles = source.of(self.loading, self.loading.quantity or "load").cycles
+        return abs(self.factor) * cycles.amplitude, self.factor * cycles.mean, cycles.count
 
     @cached_property
     def size(self) -> tuple[float, float]:
@@ -64,23 +78,26 @@ class TypicalCycle:
             # Of Rayleigh's amplitudes, this one does the most damage.
             amplitude = math.sqrt(USUAL_SLOPE + 1) * float(moments.rms.max())
             return amplitude, self.loading.mean  # type: ignore[attr-defined]
-        source = look_up("workflows.lives.long_histories:CycleSource")
-        cycles = source.of(self.loading, self.loading.quantity or "load").cycles
-        damage = cycles.count * (cycles.range / (cycles.range.max() or 1)) ** USUAL_SLOPE
+        amplitudes, means, counts = self.cycles
+        damage = counts * (amplitudes / (amplitudes.max() or 1)) ** USUAL_SLOPE
         weights = damage if damage.any() else None
-        amplitude, mean = np.average([cycles.amplitude, cycles.mean], axis=1, weights=weights)
-        return abs(self.factor) * float(amplitude), self.factor * float(mean)
+        amplitude, mean = np.average([amplitudes, means], axis=1, weights=weights)
+        return float(amplitude), float(mean)
 
     def distance(self, one: PropertySet) -> float:
         """From the tilts that were tested."""
         return outside(tilt(*self.size), tilts(one, self.size[0]))
+
+    def is_above(self, one: PropertySet) -> bool:
+        return tilt(*self.size) > tilts(one, self.size[0])[1]
 
     def was_tested(self, one: PropertySet) -> bool:
         return self.distance(one) <= SAME_RATIO / 2 + 1e-9
 
     def __str__(self) -> str:
         ratio = ratio_of(*self.size)
-        return "R = -∞" if ratio is None else f"R = {round(ratio, 3) + 0.0:.3g}"
+        text = "R = -∞" if ratio is None else f"R = {round(ratio, 3) + 0.0:.3g}"
+        return f"{text} (of some of its cycles)" if self.is_part else text
 
 
 def described(sets: Iterable[PropertySet]) -> str:
@@ -172,7 +189,8 @@ class Chooser:
             self._far_from(temperature)
             return None
         suited = [*filter(self._suits_loading(usable), usable)]
-        self._keep(lambda s: any(_same_ratio(s, each) for each in suited), self._ratio_reason())
+        reason = self._ratio_reason(usable)
+        self._keep(lambda s: any(_same_ratio(s, each) for each in suited), reason)
         if any(
             has_temperature(s.conditions) and _gap(s, ROOM) <= SAME_TEMPERATURE for s in self.sets
         ):
@@ -241,13 +259,17 @@ class Chooser:
         least = min(map(distance, sets))
         return lambda each: distance(each) <= least + SAME_TILT
 
-    def _ratio_reason(self) -> str:
+    def _ratio_reason(self, usable: Sets = ()) -> str:
+        """Only the sets that are `usable` at the life's temperature count."""
         if not (self.cycle and differ_in_ratio(self.sets)):
             return ""
-        if any(map(self.cycle.was_tested, self.sets)):
+        if any(map(self.cycle.was_tested, usable or self.sets)):
             return f"holds for the loading's {self.cycle}"
+        none = "none"
+        if any(map(self.cycle.was_tested, self.sets)):
+            none = "none that reaches this temperature"
         nearest = "zero mean" if self.kind == "strain-life" else "it"
-        return f"none was tested at the loading's {self.cycle}, and this is nearest to {nearest}"
+        return f"{none} was tested at the loading's {self.cycle}, and this is nearest to {nearest}"
 
     def _require_one(self, condition: str) -> None:
         """No set is of the usual condition, and age or status must not choose another."""

@@ -1,6 +1,6 @@
 """What a life says of the conditions of its sets: where they differ, and where they are unknown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from fatiguedb.core.errors import shortened
@@ -122,6 +122,18 @@ def _about_plain_pairs(constants: "Constants") -> Iterator[Notice]:
                 f"linearly, with w = {pick.weight:.3g}."
             )
             yield Notice("interpolated", message)
+            yield from about_ends(constants.sets[id] for id in pick.sets)
+
+
+def about_ends(pair: Iterable[PropertySet]) -> Iterator[Notice]:
+    """Of the two sets of an interpolation."""
+    for each in (each for each in pair if not has_temperature(each.conditions)):
+        message = (
+            f"{each.id} states no temperature, and stands for {ROOM:g} °C at one end of an "
+            "interpolation. If its tests were at another, this life is wrong: `revise` it with "
+            "--temperature."
+        )
+        yield Notice("end-assumed", message)
 
 
 def _about_notch(curve: PropertySet, constants: "Constants") -> Iterator[Notice]:

@@ -9,9 +9,10 @@ from fatiguedb.catalogue.handle import Material
 from fatiguedb.core.audit import audit, disagreement
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.properties import KINDS, parse_properties, unit_of
-from fatiguedb.core.records import LIVE, PropertySet
+from fatiguedb.core.records import DOUBTS, LIVE, PropertySet
 from fatiguedb.core.results import to_plain
-from fatiguedb.core.service import LIMIT_NAMES, PLAIN_KINDS, are_rivals
+from fatiguedb.core.service import LIMIT_NAMES, PLAIN_KINDS, are_groups, are_rivals
+from fatiguedb.workflows.lives.choosing import Pick, described
 from fatiguedb.workflows.lives.conditions import about_conditions
 from fatiguedb.workflows.lives.selection import Demand, Selection, Weighted
 from fitting.messages import Notice
@@ -35,6 +36,7 @@ class KeptFit(dict[str, Any]):
 MaterialLike = Material | Mapping[str, str | float] | HasConstants
 
 
+OF_SETS = {name for names in KINDS.values() for name in names}
 # So many rivals of a draft are each compared with it.
 MOST_RIVALS = 2
 STATUS_ADVICE = {
@@ -83,6 +85,8 @@ class Constants:
         self.used: dict[str, Provenance] = {}
         self.sets: dict[str, PropertySet] = {}
         self.assumptions: dict[str, Notice] = {}
+        # By kind and quantity, the constants that state a curve. A life asks often.
+        self.forms: dict[tuple[str, str], Any] = {}
 
     @classmethod
     def of_set(cls, chosen: PropertySet) -> "Constants":
@@ -99,7 +103,7 @@ class Constants:
         """A copy with these values in place of its own, which leaves no trace here."""
         other = copy(self)
         other.entered, other.used, other.sets = {**self.entered, **values}, {}, {}
-        other.assumptions = {}
+        other.assumptions, other.forms = {}, {}
         return other
 
     def pinned(self, kind: str) -> list[PropertySet]:
@@ -108,6 +112,11 @@ class Constants:
     def set_of(self, kind: str) -> PropertySet | None:
         """The set that was chosen. Between two temperatures, it is the nearer one."""
         return self.selection.set_of(kind)
+
+    def curve_picks(self) -> dict[str, Pick]:
+        """By kind, the curves that have given some of the properties."""
+        picks = ((kind, self.selection.taken[kind]) for kind in self.selection.curve_kinds())
+        return {kind: pick for kind, pick in picks if self.sets.keys() & pick.sets}
 
     def has(self, name: str, kind: str) -> bool:
         if name in self.entered:
@@ -194,11 +203,10 @@ class Constants:
         for each in self.sets.values():
             yield from self._about(each)
         yield from self.estimate.warnings if self.estimate else ()
-        known = {name for names in KINDS.values() for name in names}
         given = (each for each in self.used.values() if each.origin != "derived")
-        values = {each.property: each.value for each in given if each.property in known}
+        values = {each.property: each.value for each in given if each.property in OF_SETS}
         fitted = [n for n, each in self.used.items() if self.fit or each.origin == "fitted"]
-        yield from audit(values, fitted=fitted)
+        yield from (each for each in audit(values, fitted=fitted) if not self._is_cautioned(each))
         if unused := [name for name in self.entered if name not in self.used and not self.fit]:
             message = (
                 f"This life does not use the entered {some(unused)}. Check the name and the method."
@@ -211,17 +219,29 @@ class Constants:
                 message = f"This life takes nothing from {material.pinned or material.key}."
                 yield Notice("unused-material", message)
 
+    def _is_cautioned(self, finding: Notice) -> bool:
+        """Whether the caution of b's set has said already that b is no slope of a metal."""
+        if (finding.code, finding.property) != ("implausible", "b"):
+            return False
+        owner = self.sets.get(self.used["b"].set or "")
+        return bool(owner and DOUBTS["elastic-slope"] in (owner.caution or ""))
+
     def _about(self, used: PropertySet) -> Iterator[Notice]:
         if used.status in STATUS_ADVICE:
             yield Notice(used.status, f"{used.id} {STATUS_ADVICE[used.status]}")
-        if used.status == "draft":
-            sets = (
-                each for each in self.selection.by_id.values() if each.material == used.material
+        by_id, restated = self.selection.by_id, self.selection.restated
+        if used.id in restated:
+            message = (
+                f"{described([by_id[restated[used.id]]])} is a newer fit of the tests of "
+                f"{used.id}, and states a condition that is only assumed here. Withdraw the one "
+                "that is wrong."
             )
-            rivals = [
-                s for s in sets if s.status in LIVE and s.id != used.id and are_rivals(used, s)
-            ]
-            yield from _about_rivals(used, rivals)
+            yield Notice("restated", message)
+        if used.status == "draft":
+            sets = (s for s in by_id.values() if s.material == used.material and s.status in LIVE)
+            rivals = [s for s in sets if s.id != used.id and are_rivals(used, s)]
+            # Groups of one campaign are compared by their lives.
+            yield from _about_rivals(used, [s for s in rivals if not are_groups(used, s)])
         if used.origin == "estimated":
             yield Notice("estimated", f"{used.id} is an estimate. Confirm it by test.")
         if used.caution:
@@ -233,7 +253,7 @@ class Constants:
 
 
 def _about_rivals(used: PropertySet, rivals: Sequence[PropertySet]) -> Iterator[Notice]:
-    """A campaign that was saved by group leaves many, which one warning names."""
+    """One warning names many."""
     if rivals[MOST_RIVALS:]:
         own, *others = (f"{s.id} ({s.note})" if s.note else s.id for s in (used, *rivals))
         message = (

@@ -52,7 +52,7 @@ class CurveConstants:
         return replace(self, constants=self.constants.replaced(values))
 
     def name(self, name: str) -> str:
-        return LOAD_NAMES.get(self.quantity, {}).get(name, name)
+        return LOAD_NAMES[self.quantity].get(name, name) if self.quantity in LOAD_NAMES else name
 
     def amount(self, amplitude: float) -> str:
         return f"{amplitude:.4g} {internal_unit(self.quantity).name}"
@@ -74,6 +74,11 @@ class CurveConstants:
 
     def form(self) -> tuple[str, ...] | None:
         """The constants that state the curve: those entered before those of the set."""
+        if (key := (self.kind, self.quantity)) not in self.constants.forms:
+            self.constants.forms[key] = self._form()
+        return self.constants.forms[key]
+
+    def _form(self) -> tuple[str, ...] | None:
         lines = [each for each in LINES if self.quantity == "stress" or each != ON_REVERSALS]
         forms = [*lines, RANDOM_LIMIT, EQUIVALENT_STRESS]
         entered = [names for names in forms if any(map(self.is_entered, names))]

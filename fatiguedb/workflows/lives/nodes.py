@@ -28,10 +28,13 @@ from fatiguedb.workflows.lives.choosing import TypicalCycle, differ_in_ratio
 from fatiguedb.workflows.lives.constants import Constants, MaterialLike, Provenance
 from fatiguedb.workflows.lives.long_histories import CycleSource
 from fatiguedb.workflows.lives.node_tables import NodeFile, Nodes, load_nodes
+from fatiguedb.workflows.lives.own_tests import BROKE
 from fatiguedb.workflows.lives.part_curves import with_shear
+from fatiguedb.workflows.lives.passed_over import Trial, contending, parts_by_ratio
 from fatiguedb.workflows.lives.predictions import (
     SMALLEST_STRESS,
     Prediction,
+    by_sets,
     require_loading,
     require_size,
     work_out,
@@ -155,6 +158,12 @@ def node_lives(life: LifeOptions, material: MaterialLike, loading: Loading) -> N
             provenance += (each for each in mirrored.provenance if each not in provenance)
             assumptions += mirrored.assumptions
             choices += mirrored.choices
+    if any(each.origin == "fitted" for each in provenance):
+        for sign in (1, -1):
+            for spared in np.flatnonzero(has_life & (damage == 0) & (sign * factors > 0))[:1]:
+                with suppress(FatigueError):
+                    more = _more_warnings(prediction, predicted(spared), names[spared])
+                    warnings[:0] = (each for each in more if each.code == BROKE)
     table = _table(names, factors, levels, damage, prediction)
     failures = int(table.static_failure.sum())
     return NodeLives(
@@ -200,8 +209,17 @@ def _damage(
             lambda side: by(Constants(material, demand=side), scales, settings).damage
         )
 
-    def over_gap(demand: Demand, scales: Floats) -> NodeDamage:
-        constants = Constants(material, demand=demand)
+    def over_ratios(sign: int, scales: Floats) -> NodeDamage:
+        """The most stressed node settles which sets contend, and each node takes its shortest."""
+        constants = Constants(material, demand=demands[sign])
+        found = over_gap(constants, scales)
+        trial = Trial(partial(by_sets, life.kind, material), at_largest, life.settings)
+        parts = contending(parts_by_ratio(trial, constants))
+        demands[sign] = replace(demands[sign], contending=[each.sets for each in parts])
+        damages = [over_gap(Constants(material, demand=p.demand), scales).damage for p in parts]
+        return found._replace(damage=np.max(damages, axis=0)) if parts else found
+
+    def over_gap(constants: Constants, scales: Floats) -> NodeDamage:
         found = by(constants, scales, life.settings)
         if not (gap := Gap.of(constants)):
             return found
@@ -218,9 +236,9 @@ def _damage(
     if not (
         len(demands) > 1 and any(differ_in_ratio([s for s in live if s.kind == k]) for k in KINDS)
     ):
-        return (*over_gap(next(iter(demands.values())), scales), demands)
+        return (*over_ratios(next(iter(demands)), scales), demands)
     tension, compression = (
-        over_gap(demand, np.where(sign * scales > 0, scales, 0)) for sign, demand in demands.items()
+        over_ratios(sign, np.where(sign * scales > 0, scales, 0)) for sign in (1, -1)
     )
     return tension.damage + compression.damage, tension.extremes, demands
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from fatiguedb.core.errors import FatigueError
@@ -241,6 +242,25 @@ def work_out(
     """A prediction of any kind, ready to be stored. Every door, node and rerun comes here."""
     demand = demand or Demand()
     demand = replace(demand, cycle=demand.cycle or TypicalCycle(loading), picks={**demand.picks})
+    work = partial(by_sets, kind, material)
+    prediction, constants = work(loading, settings, demand)
+    if not demand.is_replay and _had_choice(constants):
+        from fatiguedb.workflows.lives.passed_over import Trial, compared
+
+        prediction, constants = compared(Trial(work, loading, settings), (prediction, constants))
+    return replace(prediction, request=_request(prediction, constants, settings))
+
+
+def _had_choice(constants: Constants) -> bool:
+    return bool(constants.sets) and any(
+        constants.selection.candidates(kind)[1:] for kind in constants.curve_picks()
+    )
+
+
+def by_sets(
+    kind: LifeKind, material: MaterialLike, loading: Loading, settings: Any, demand: Demand
+) -> tuple[Prediction, Constants]:
+    """The life by the sets that the demand has picked, or will."""
 
     def work(demand: Demand) -> tuple[Prediction, Constants]:
         constants = Constants(material, demand=demand)
@@ -261,7 +281,7 @@ def work_out(
             )
         cold, hot = gap.at_each_side(lambda side: work(side)[0])
         prediction = replace(interpolated(gap, cold, hot), service=demand.service)
-    return replace(prediction, request=_request(prediction, constants, settings))
+    return prediction, constants
 
 
 def _request(prediction: Prediction, constants: Constants, settings: Any) -> dict[str, Any]:

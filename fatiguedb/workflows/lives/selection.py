@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from fatiguedb.catalogue.handle import Material
-from fatiguedb.core.errors import FatigueError
+from fatiguedb.core.errors import FatigueError, some
+from fatiguedb.core.properties import KINDS
 from fatiguedb.core.records import LIVE, SAME_TEMPERATURE, PropertySet
 from fatiguedb.core.service import (
     LIMIT_NAMES,
@@ -17,6 +18,7 @@ from fatiguedb.core.service import (
     has_curve,
     is_limit,
     outside,
+    restatements,
     temperatures,
 )
 from fatiguedb.workflows.lives.choosing import Chooser, Pick, TypicalCycle
@@ -44,6 +46,8 @@ class Demand:
     is_local: bool = False
     # At one side of a gap: the life's own temperature, for the curves that have no gap there.
     steady: Mapping[str, float | None] = field(default_factory=dict)
+    # The sets whose lives are compared under cycles of several ratios, if that is settled.
+    contending: Sequence[tuple[str, ...]] | None = None
 
 
 @dataclass(frozen=True)
@@ -69,12 +73,27 @@ class Selection:
     def by_id(self) -> Mapping[str, PropertySet]:
         return {each.id: each for material in self.materials for each in material.sets}
 
+    @cached_property
+    def restated(self) -> Mapping[str, str]:
+        found = (restatements(each.sets, each.series) for each in self.materials)
+        return {old: new for each in found for old, new in each.items()}
+
+    def curve_kinds(self) -> list[str]:
+        """Those that this life has asked for."""
+        return [kind for kind in self.taken if kind in KINDS and kind not in PLAIN_KINDS]
+
+    def candidates(self, kind: str) -> list[PropertySet]:
+        """The named curves, or else those of the first material that has any set of the kind."""
+        return [s for s in self.pinned(kind) if not is_limit(s)] or [
+            each for each in self._own(kind) if not is_limit(each)
+        ]
+
     def pinned(self, kind: str) -> list[PropertySet]:
         named = (self.by_id.get(each.pinned or "") for each in self.materials)
         return [*{each.id: each for each in named if each and each.kind == kind}.values()]
 
     def set_of(self, kind: str) -> PropertySet | None:
-        pick = self.taken.get(kind) or self._take(kind)
+        pick = self.taken.get(kind) or self.take(kind)
         return self.by_id[pick.sets[pick.weight > 0.5]] if pick.sets else None
 
     def holders(self, name: str, kind: str) -> Weighted:
@@ -90,7 +109,8 @@ class Selection:
     def choices(self, used: Iterable[str]) -> tuple[Choice, ...]:
         reasons = {id: pick.reason for pick in self.taken.values() for id in pick.sets}
         return tuple(
-            Choice(self.by_id[id].kind, id, reasons[id] or "the only candidate") for id in used
+            Choice(s.kind, s.id, _group(s) + (reasons[s.id] or "the only candidate"))
+            for s in map(self.by_id.__getitem__, used)
         )
 
     def temperature_for(self, kind: str) -> float | None:
@@ -113,17 +133,17 @@ class Selection:
         return [*filter(is_limit, self.pinned(curve.kind))] or [
             each
             for each in own
-            if each.kind == curve.kind and each.status in LIVE and is_limit(each)
+            if each.kind == curve.kind and self._is_live(each) and is_limit(each)
         ]
 
-    def _take(self, kind: str) -> Pick:
+    def take(self, kind: str) -> Pick:
         key = slot(kind, self._asked(kind))
         if key not in self.demand.picks:
             self.demand.picks[key] = self._pick(kind)
         return self.taken.setdefault(kind, self.demand.picks[key])
 
     def _weighted(self, kind: str) -> Weighted:
-        pick = self.taken.get(kind) or self._take(kind)
+        pick = self.taken.get(kind) or self.take(kind)
         if not pick.temperatures:
             return [(self.by_id[id], 1.0) for id in pick.sets]
         cold, hot = pick.sets
@@ -131,12 +151,9 @@ class Selection:
 
     def _pick(self, kind: str) -> Pick:
         """Among the named sets, or else those of the first material that has any."""
-        demand, named = self.demand, self.pinned(kind)
-        offered = (
-            [s for s in each.sets if s.kind == kind and self._is_offered(s)]
-            for each in self.materials
-        )
-        own: list[PropertySet] = next(filter(None, offered), [])
+        if not self.materials:
+            return Pick()
+        demand, named, own = self.demand, self.pinned(kind), self._own(kind)
         # A staircase never hides a curve, unless it is looked at by itself, or did so when stored.
         gives_way = demand.cycle and not demand.is_replay
         named_curves = [each for each in named if not (gives_way and is_limit(each))]
@@ -146,7 +163,10 @@ class Selection:
             curves = [s for s in curves if has_curve(s) or any(are_rivals(s, w) for w in whole)]
         if not (sets := named_curves or curves or named or own):
             return Pick()
-        chooser = self._chooser(sets, is_named=sets is named_curves or sets is named)
+        chooser = self.chooser(sets, is_named=sets is named_curves or sets is named)
+        older = map(self.by_id.__getitem__, self.restated)
+        if not named and (ids := [s.id for s in older if s.kind == kind and s.status == "draft"]):
+            chooser.reasons.append(f"a refit has replaced {some(ids, 3)}")
         try:
             return chooser.pick()
         except FatigueError:
@@ -154,10 +174,21 @@ class Selection:
                 raise
             return Pick([chooser.sets[-1].id])
 
-    def _is_offered(self, one: PropertySet) -> bool:
-        return one.in_use if self.demand.is_replay else one.status in LIVE
+    def _own(self, kind: str) -> list[PropertySet]:
+        offered = (
+            [s for s in each.sets if s.kind == kind and self._is_offered(s)]
+            for each in self.materials
+        )
+        return next(filter(None, offered), [])
 
-    def _chooser(self, sets: Sequence[PropertySet], is_named: bool = False) -> Chooser:
+    def _is_offered(self, one: PropertySet) -> bool:
+        return one.in_use if self.demand.is_replay else self._is_live(one)
+
+    def _is_live(self, one: PropertySet) -> bool:
+        """A draft gives way to a refit of its tests that states what it had to assume."""
+        return one.in_use or (one.status in LIVE and one.id not in self.restated)
+
+    def chooser(self, sets: Sequence[PropertySet], is_named: bool = False) -> Chooser:
         service = replace(self.demand.service, temperature=self.temperature_for(sets[0].kind))
         return Chooser(sets, service, self.demand.cycle, self.how, is_named)
 
@@ -178,9 +209,14 @@ class Selection:
         named = self.pinned(curve.kind)
         if not agreeing or (curve in named and agreeing[0] not in named):
             return Pick()
-        chooser = self._chooser(agreeing, is_named=agreeing[0] in named)
+        chooser = self.chooser(agreeing, is_named=agreeing[0] in named)
         chooser.reasons.insert(0, f"the fatigue limit for the conditions of {curve.id}")
         return chooser.by_status()
+
+
+def _group(one: PropertySet) -> str:
+    """A fit's note names the group of its tests."""
+    return f"the group {one.note}; " if one.fit and one.note and not one.parent else ""
 
 
 def slot(kind: str, temperature: float | None) -> str:

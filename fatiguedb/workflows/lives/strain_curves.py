@@ -28,6 +28,12 @@ FORMULAS = {"K_prime": "K′ = σf′/εf′^(b/c)", "n_prime": "n′ = b/c"}
 
 def form_of(constants: Constants) -> tuple[str, ...]:
     """The constants that state the life curve. A whole one that is entered beats the set's."""
+    if (key := ("strain-life", "strain")) not in constants.forms:
+        constants.forms[key] = _form_of(constants)
+    return constants.forms[key]
+
+
+def _form_of(constants: Constants) -> tuple[str, ...]:
     if entered := _whole_forms(constants.entered):
         if LINE_CONSTANTS in entered[1:]:
             raise FatigueError("--set gives both a strain-life line and a curve. Leave one out.")
@@ -118,7 +124,7 @@ def strain_curves(constants: Constants) -> tuple[StrainCurves, Consistency, list
 
 def curve_set(constants: Constants) -> PropertySet | None:
     """The set of the life curve. None if the whole curve was entered."""
-    is_entered = all(name in constants.entered for name in form_of(constants))
+    is_entered = constants.entered.keys() >= set(form_of(constants))
     return None if is_entered else constants.set_of("strain-life")
 
 

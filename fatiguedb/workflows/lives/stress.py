@@ -30,6 +30,7 @@ from fatiguedb.workflows.lives.limits import about_limit, lowered_limit
 from fatiguedb.workflows.lives.long_histories import CycleSource
 from fatiguedb.workflows.lives.margins import Margins, margins, wanted_cycles
 from fatiguedb.workflows.lives.mean_rules import MeanRule
+from fatiguedb.workflows.lives.own_tests import about_spared
 from fatiguedb.workflows.lives.part_curves import part_curve, with_shear, with_treatment
 from fatiguedb.workflows.lives.predictions import (
     Prediction,
@@ -113,6 +114,7 @@ class Curve(NamedTuple):
         self, cycles: DamagedCycles, settings: MinerOptions, life: Life
     ) -> Iterator[Notice]:
         line, constants = self.model.curve, self.given.constants
+        yield from about_spared(self.rule, self.model, cycles)
         yield from about_harmless(cycles, line, life)
         yield from self.rule.notices(self.model, cycles)
         is_exact = settings.wants_design and not self.limit
