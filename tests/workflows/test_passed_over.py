@@ -6,6 +6,8 @@ import pytest
 
 import fatiguedb as fdb
 from fatiguedb.core.errors import FatigueError
+from fatiguedb.report.display import Display
+from fatiguedb.report.showing import document_of
 from fatiguedb.workflows.lives import predictions
 from tests.helpers import codes
 from tests.notices.passed_over import FILES
@@ -26,6 +28,10 @@ from tests.workflows.test_choosing import (  # noqa: F401
 # ruff: noqa: F811
 
 SAVE = "--method basquin --save --material a"
+
+
+def text_of(found):
+    return str(document_of(found, Display()).blocks)
 
 
 def said(found, code):
@@ -81,8 +87,8 @@ def test_nodes_take_the_shortest_life_too(two_ratios):
 
 def test_a_crack_takes_the_set_of_the_cycles_that_grow_it(add, catalogue):
     add(f"R,{PARIS}", f"0.1,1e-11,{CUBIC}", f"0.7,5e-11,{CUBIC}")
-    for large in (10, 1000):
-        blocks = fdb.Blocks([135, 30], [large, 1e4], [165, 270])
+    for large in (0.1, 10):
+        blocks = fdb.Blocks([135, 30], [large, 100], [165, 270])
         found = fdb.crack_life("a", blocks, **CRACK)
         assert found.life == fdb.crack_life("a/crack-growth/2", blocks, **CRACK).life
         assert fdb.rerun(catalogue, found.id).agrees
@@ -94,6 +100,14 @@ def test_a_crack_takes_the_set_of_the_cycles_that_grow_it(add, catalogue):
         for each in ("a", "a/crack-growth/2")
     )
     assert len(set(flaws)) == 1
+
+
+def test_cycles_that_start_no_crack_still_choose_the_law_that_grows_it(add, catalogue):
+    add(STRAIN, COLD_AND_HOT[0])
+    add(f"R,{PARIS}", f"0.1,1e-11,{CUBIC}", f"0.7,5e-11,{CUBIC}")
+    found = fdb.total_life("a", fdb.Blocks([200, 40], [10, 3000], [0, 200]), kf=2, **CRACK)
+    assert numbers(found, "crack-growth") == [2]
+    assert fdb.rerun(catalogue, found.id).agrees
 
 
 def test_mixed_ratios_between_temperatures(two_ratios, add, catalogue):
@@ -220,7 +234,7 @@ def test_between_temperatures_the_gravest_is_first_and_figures_say_whose_they_ar
     found = fdb.total_life("a", kf=2, temperature=115, max=280, min=0, **CRACK)
     assert found.warnings[0].code == "lefm-invalid"
     assert all(each.set in said(found, "draft") for each in found.choices)
-    assert "holds (at 20 °C; at 400 °C: holds for 0 % of the life)" in found.report()
+    assert "holds (at 20 °C; at 400 °C: holds for 0 % of the life)" in text_of(found)
 
 
 def test_the_reason_between_temperatures_is_true(two_ratios, add):
@@ -236,7 +250,7 @@ def test_no_false_alarms_between_temperatures(add):
     assert codes(pinned.warnings) == ["interpolated", "draft"]
     alone = life(amplitude=200, temperature=210)
     assert codes(alone.warnings) == ["one-life-infinite", "draft"]
-    assert "Nothing is interpolated" in alone.report()
+    assert "Nothing is interpolated" in text_of(alone)
     assert "no-damage" in codes(life(amplitude=100, temperature=210).warnings)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from fatiguedb.core.conditions import ratio_of
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.lookup import look_up
-from fatiguedb.core.records import SAME_RATIO, SAME_TEMPERATURE, PropertySet
+from fatiguedb.core.records import SAME_RATIO, SAME_TEMPERATURE, Conditions, NewSet, PropertySet
 from fatiguedb.core.service import (
     NOTCHED_KINDS,
     PLAIN_KINDS,
@@ -300,19 +300,29 @@ class Chooser:
 def _reaching(sets: Sets, temperature: float) -> Sets:
     """Those near a temperature, or else those that can be interpolated to it."""
     near = [each for each in sets if _gap(each, temperature) <= SAME_TEMPERATURE]
-    return near or [each for pair in _pairs(sets, temperature) for each in pair]
+    return near or [*{s.id: s for pair in _pairs(sets, temperature) for s in pair}.values()]
 
 
 def _pairs(sets: Sets, temperature: float) -> list[tuple[PropertySet, PropertySet]]:
     """Each colder set with each hotter one that differs in nothing else."""
-    distinct = {each.conditions: each for each in sets}.values()
+    distinct = {each.conditions: each for each in sets}
+    by_place = [*distinct.values()]
+    places = _paired(sets[0].kind, (*distinct,), temperature) if sets else ()
+    return [(by_place[cold], by_place[hot]) for cold, hot in places]
+
+
+@lru_cache(maxsize=16)
+def _paired(kind: str, tested: tuple[Conditions, ...], temperature: float) -> list[tuple[int, int]]:
+    """Kept, since a loading of many ratios chooses again for each."""
+    sets = [NewSet(kind=kind, origin="", values={}, conditions=each) for each in tested]
+    spans = [*enumerate(map(temperatures, tested))]
     return [
         (cold, hot)
-        for cold in distinct
-        for hot in distinct
-        if temperatures(cold.conditions)[1] < temperature < temperatures(hot.conditions)[0]
-        and _same_ratio(cold, hot)
-        and set(differences(cold, hot)) <= {"temperature"}
+        for cold, (_, below) in spans
+        for hot, (above, _) in spans
+        if below < temperature < above
+        and _same_ratio(sets[cold], sets[hot])
+        and set(differences(sets[cold], sets[hot])) <= {"temperature"}
     ]
 
 
@@ -325,5 +335,5 @@ def _has_one_temperature(one: PropertySet) -> bool:
     return high - low <= SAME_TEMPERATURE
 
 
-def _same_ratio(one: PropertySet, other: PropertySet) -> bool:
+def _same_ratio(one: NewSet, other: NewSet) -> bool:
     return share_ratio(one, other) and spans_ratios(one) == spans_ratios(other)

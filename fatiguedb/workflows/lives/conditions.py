@@ -60,8 +60,9 @@ def about_service(constants: "Constants", prediction: "Prediction") -> Iterator[
     yield from _about_plain_pairs(constants)
     for curve in (each for each in _curves(constants) if not is_limit(each)):
         yield from _about_notch(curve, constants)
-        if not ABOUT_RATIO & {each.code for each in prediction.warnings}:
-            yield from _about_ratio(curve, constants, prediction.options.get("mean_stress"))
+        if not ABOUT_RATIO & (told := {each.code for each in prediction.warnings}):
+            notices = _about_ratio(curve, constants, prediction.options.get("mean_stress"))
+            yield from (each for each in notices if each.code not in told)
         if not constants.used.keys() & LIMIT_NAMES:
             yield from _about_limits(curve, constants)
 

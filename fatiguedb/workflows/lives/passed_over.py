@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -71,11 +71,14 @@ class Trial:
 
 
 class Part(NamedTuple):
-    """The cycles that are nearest to the ratio of some `sets`, with their damage on those."""
+    """The cycles that are nearest to the ratio of some `sets`.
+
+    `damage` is the share of each stage of a life on those sets that one repeat of them takes.
+    """
 
     sets: Ids
     demand: Demand
-    damage: float | None
+    damage: tuple[float, ...] | None
 
 
 def compared(trial: Trial, worked: Worked) -> Worked:
@@ -126,15 +129,42 @@ def parts_by_ratio(trial: Trial, constants: Constants) -> list[Part]:
             blocks = Blocks(amplitude[own], count[own], mean[own])
             sets, demand = choice_of(blocks)
             alone = trial.bare(demand, replace(blocks, quantity=trial.loading.quantity))
-            parts.append(Part(sets, demand, alone.damage if alone else None))
+            parts.append(Part(sets, demand, _by_stage(alone) if alone else None))
     return parts
+
+
+def _by_stage(prediction: Any) -> tuple[float, ...]:
+    """Cycles that are too small to start a crack may yet be those that grow it."""
+    stages = (prediction.initiation, prediction.growth) if prediction.kind == "total" else ()
+    return tuple(1 / (each.life.repeats or math.inf) for each in stages or [prediction])
+
+
+def _sums(parts: Sequence[Part]) -> list[float]:
+    return [*map(sum, zip(*(each.damage for each in parts if each.damage), strict=True))]
 
 
 def contending(parts: Sequence[Part]) -> list[Part]:
     """Those that do some of the damage. One that gives no life by itself is not ruled out."""
-    least = LEAST_SHARE * sum(each.damage or 0 for each in parts)
-    matter = [each for each in parts if each.damage is None or each.damage > least]
-    return sorted(matter, key=lambda each: -(each.damage or np.inf))[:MOST_TRIED]
+    sums = _sums(parts)
+
+    def share(part: Part) -> float:
+        if part.damage is None:
+            return 1.0
+        return max(own / (whole or 1) for own, whole in zip(part.damage, sums, strict=True))
+
+    matter = (each for each in parts if share(each) > LEAST_SHARE)
+    return sorted(matter, key=share, reverse=True)[:MOST_TRIED]
+
+
+def _crossed(parts: Sequence[Part], constants: Constants) -> list[Part]:
+    """In a life of two stages, the worst set of each may be that of other cycles."""
+    keys = [slot(k, constants.selection.temperature_for(k)) for k in constants.curve_picks()]
+    crossed: dict[Ids, Part] = {}
+    for mix in product(parts, repeat=len(keys)):
+        picks = {key: part.demand.picks[key] for key, part in zip(keys, mix, strict=True)}
+        sets = tuple(id for pick in picks.values() for id in pick.sets)
+        crossed.setdefault(sets, Part(sets, replace(mix[0].demand, picks=picks), None))
+    return [*crossed.values()]
 
 
 def _shortest(trial: Trial, worked: Worked) -> Worked:
@@ -143,15 +173,15 @@ def _shortest(trial: Trial, worked: Worked) -> Worked:
     applied = replace(trial, loading=replace(trial.loading, quantity=first.applied.quantity))
     parts, settled = parts_by_ratio(applied, constants), constants.selection.demand.contending
     rivals = contending(parts) if settled is None else [p for p in parts if p.sets in settled]
+    rivals = _crossed(rivals, constants)
     taken = tuple(id for pick in constants.curve_picks().values() for id in pick.sets)
     if [each.sets for each in rivals] in ([], [taken]):
         return worked
     lives = []
     for sets, demand, _ in rivals:
         for key, pick in demand.picks.items() if rivals[1:] else ():
-            if pick.sets and pick.sets[0] in sets and not key.startswith("limit"):
-                reason = "; ".join(filter(None, (pick.reason, "gives the shortest life")))
-                demand.picks[key] = pick._replace(reason=reason)
+            reason = "; ".join(filter(None, (pick.reason, "gives the shortest life")))
+            demand.picks[key] = pick._replace(reason=reason)
         try:
             lives.append((trial.by(demand), sets))
         except FatigueError as error:
@@ -180,10 +210,10 @@ def _severity(prediction: Any) -> tuple[float, float]:
 def _by_cycle(prediction: "Prediction", parts: Sequence[Part]) -> str:
     if any(each.damage is None for each in parts):
         return ""
-    damage = sum(each.damage or 0 for each in parts)
-    allowed = prediction.options.get("allowed_damage", 1.0)
-    life = _text(life_of(prediction.loading["cycles"], damage, prediction.applied, allowed))
-    if damage > SUM_MARGIN * prediction.damage:
+    repeats = sum(1 / each if each else math.inf for each in _sums(parts))
+    summed = life_of(prediction.loading["cycles"], 1 / repeats, prediction.applied)
+    life = _text(summed)
+    if SUM_MARGIN * (summed.cycles or math.inf) < (prediction.life.cycles or math.inf):
         return f" Even this is too long: each cycle on its own set gives about {life}. Go by that."
     return f" Each cycle on its own set gives about {life}."
 
@@ -226,7 +256,8 @@ def _other_ratios(selection: Selection, kind: str) -> Iterator[Pick]:
         is_across = not is_bracketed and cycle.is_above(family[0]) != cycle.is_above(used)
         spans = [(each, *temperatures(each.conditions)) for each in family if each.in_use]
         in_gap = [each for each, low, high in spans if cold < low and high < hot]
-        if not (is_nearer or is_across or in_gap):
+        # Local strain's rules would count the mean of another ratio's tests again.
+        if not (in_gap or (kind != "strain-life" and (is_nearer or is_across))):
             continue
         try:
             yield selection.chooser(family).pick()
