@@ -58,8 +58,8 @@ def require_failures(amplitude: Floats, failed: Flags, fewest: int, quantity: st
         )
     if is_one_level(amplitude[failed]):
         raise FitError(
-            f"Every failure is at one {quantity} level ({amplitude[failed].mean():.4g}), which "
-            "gives no slope. Test at two levels or more."
+            f"Every failure is at one {quantity} level, which gives no slope. "
+            "Test at two levels or more."
         )
 
 

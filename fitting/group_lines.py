@@ -9,6 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fitting.arrays import SAME_LEVEL, Flags, Floats, Indices
@@ -74,7 +75,7 @@ def fit_grouped(
 ) -> GroupedFit:
     """Regress y on the `shared` columns, and on the `own` columns anew in each group."""
     count = int(failed.sum())
-    regress = partial(_least_squares, group, own, shared)
+    regress = partial(least_squares, group, own, shared)
     weights = failed.astype(float)
     (residuals,), (coefficients,), size = regress(weights, y)
     scatter = max(float(np.sqrt(np.mean(residuals[failed] ** 2))), NO_SCATTER)
@@ -117,7 +118,7 @@ def log_likelihood_of(z: Floats, precision: float, failed: Flags) -> float:
     return float(densities.sum() + special.log_ndtr(-z[~failed]).sum())
 
 
-def _least_squares(
+def least_squares(
     group: Indices, own: Sequence[Floats], shared: Floats, weights: Floats, *targets: Floats
 ) -> tuple[Floats, Floats, int]:
     """A row of residuals and a row of shared coefficients for each target; and the rank."""
@@ -185,6 +186,11 @@ def numbered(names: Sequence[Name]) -> tuple[list[Name], Indices]:
     places: dict[Name, int] = {}
     group = [places.setdefault(name, len(places)) for name in names]
     return [*places], np.array(group, dtype=np.int64)
+
+
+def renumbered(values: ArrayLike) -> Indices:
+    """Each value's place among the distinct ones."""
+    return np.unique(values, return_inverse=True)[1]
 
 
 def extremes(values: Floats, group: Indices) -> tuple[Floats, Floats]:

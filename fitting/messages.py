@@ -1,4 +1,7 @@
-"""How a calculation says that something is wrong."""
+"""How a calculation says that something is wrong.
+
+No message gives an amplitude: it may be a stress or a force, and be shown in any unit.
+"""
 
 from dataclasses import dataclass
 

@@ -181,12 +181,12 @@ def _between_levels(amplitude: Floats, failed: Flags, chances: Floats) -> Parame
 
 def _no_overlap(limit: Parameter) -> Notice:
     low, high = limit.interval or (0, np.inf)
-    ends = [f"above {low:.5g}"] if low else []
-    ends += [f"below {high:.5g}"] if np.isfinite(high) else []
+    lower = f"{1 - low / limit.value:.1%}" if low else "much"
+    higher = f"{high / limit.value - 1:.1%}" if np.isfinite(high) else "much"
     message = (
         "Failures and run-outs do not overlap, so the scatter of the fatigue strength is not "
-        f"determined. The strength lies {' and '.join(ends)}, and is taken as {limit.value:.5g}. "
-        "Test more specimens near it."
+        f"determined. The strength may be {lower} lower than given, or {higher} higher. Test more "
+        "specimens near it."
     )
     return Notice("no-overlap", message, "fatigue_limit")
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fitting.arrays import failures, positive_columns, require_failures
 from fitting.messages import FitError, Notice
 from fitting.random_limit_fit import fit_random_limit
-from fitting.sn_choice import flattening_notices, recommend_sn
+from fitting.sn_choice import flattening_notices, infinite_life_notices, recommend_sn
 from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_forms import SN_FORMS
 from fitting.sn_knee import fit_knee
@@ -93,6 +93,8 @@ def _tests(
 def _fit(method: str, tests: SNTests) -> SNFit:
     fit, failed = SN_FITS[method](tests), tests.failed
     warnings = [*fit.warnings, *(fit.diagnostics.notices() if fit.valid else ())]
+    if fit.valid and fit.log_design:
+        warnings += infinite_life_notices(fit, tests)
     if not (failed.all() or fit.outcomes):
         message = (
             f"Run-outs ({np.sum(~failed)} of {len(failed)}) count as lower bounds on life, by "

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from fitting.arrays import Floats
 from fitting.line import fit_line
 from fitting.messages import Notice
 from fitting.parameters import Recommendation
+from fitting.probit import SAME_STAIR
 from fitting.sn_fits import SNFit, SNTests
 from fitting.sn_forms import EQUATIONS, SN_FORMS
 from fitting.woehler import survivors
@@ -14,16 +17,19 @@ from fitting.woehler import survivors
 CLEAR_LEAD = 2.0
 # The gain in log-likelihood that shows flattening, and the factor on life that then matters.
 FLATTENING, TOO_LONG = 4.0, 1.3
+BELIED = "infinite-where-broken"
 
 
 def recommend_sn(fits: Mapping[str, SNFit]) -> Recommendation:
     """Choose a form: Basquin's, unless another is clearly likelier for its constants (AIC)."""
     valid = {method: fit for method, fit in fits.items() if fit.valid}
-    if not valid:
+    belied = [name for name, fit in valid.items() if any(w.code == BELIED for w in fit.warnings)]
+    if not (usable := {name: fit for name, fit in valid.items() if name not in belied}):
         return Recommendation(None, next(iter(fits.values())).warnings[0].message)
-    method, reason = _choose(valid)
+    method, reason = _choose(usable)
     groups = {
-        "Compared": valid if len(valid) > 1 else (),
+        "Compared": usable if len(usable) > 1 else (),
+        "Set aside, for an infinite life where most specimens broke": belied,
         "Not valid": [name for name in fits if name not in valid],
         "Not tried": [name for name in EQUATIONS if name not in fits],
     }
@@ -67,6 +73,23 @@ def _lead(fit: SNFit, line: SNFit) -> float:
     return discount * (fit.log_likelihood - line.log_likelihood) - further
 
 
+def infinite_life_notices(fit: SNFit, tests: SNTests) -> Iterator[Notice]:
+    """Warn if the median life is infinite at a level where more specimens broke than survived."""
+    order = np.argsort(tests.amplitude)
+    amplitude, failed = tests.amplitude[order], tests.failed[order]
+    votes = np.append(0, np.cumsum(failed.astype(int) - survivors(tests)[order]))
+    first, last = (np.searchsorted(amplitude, amplitude * SAME_STAIR**each) for each in (-1, 1))
+    # Life falls as the level rises, so the lowest such level decides.
+    broke = np.flatnonzero(failed & (votes[last] > votes[first]))[:1]
+    if len(broke) and np.isinf(fit.log_median(fit.values, amplitude[broke])).all():
+        message = (
+            "The median life is infinite at a level where most specimens broke, one after "
+            f"{10 ** tests.log_cycles[order][broke[0]]:,.0f} cycles. Use a design life, or test "
+            "more near the fatigue limit."
+        )
+        yield Notice(BELIED, message)
+
+
 def flattening_notices(line: SNFit, fits: Mapping[str, SNFit], tests: SNTests) -> Iterator[Notice]:
     """Warn if tests that flatten have pulled a straight line to lives that are too long.
 
@@ -83,11 +106,11 @@ def flattening_notices(line: SNFit, fits: Mapping[str, SNFit], tests: SNTests) -
             advice = "test more near the fatigue limit"
             if valid:
                 advice = f"compare --method {min(valid, key=_aic).method}"
+            tested = 10 ** tests.log_cycles[failed][factors.argmax()]
             message = (
                 "The tests flatten at long lives, so one line through them all is too long in "
-                f"places: by about {factors.max():.1f} times at "
-                f"{tests.amplitude[failed][factors.argmax()]:.5g}. Fit the higher levels alone, or "
-                f"{advice}."
+                f"places: by about {factors.max():.1f} times at the level of the failure at "
+                f"{tested:,.0f} cycles. Fit the higher levels alone, or {advice}."
             )
             yield Notice("flattens", message)
             return

@@ -113,8 +113,9 @@ def _stairs(amplitude: Floats) -> tuple[float, Floats]:
     stairs = (amplitude - levels[0]) / step
     if np.abs(stairs - stairs.round()).max() > UNEVEN:
         raise FitError(
-            f"The steps are uneven ({', '.join(f'{each:.4g}' for each in levels[:8])}), and this "
-            "method needs equal ones. Leave out the first, searching tests, or use --method probit."
+            f"The steps are uneven (the widest is {gaps.max() / gaps.min():.3g} times the "
+            "narrowest), and this method needs equal ones. Leave out the first, searching tests, "
+            "or use --method probit."
         )
     return step, stairs.round()
 

@@ -34,12 +34,11 @@ def fit_woehler(tests: SNTests) -> SNFit:
             "The run-outs were stopped too early to show a fatigue strength. Fit another form, or "
             "count every test that reached one life as a run-out, with --runout-at CYCLES."
         )
-    highest = amplitude[survived].max()
-    in_zone = amplitude > SAME_STAIR * highest
+    in_zone = finite_zone(tests)
     if np.sum(in_zone & failed) < FEWEST_FAILURES or is_one_level(amplitude[in_zone & failed]):
         raise FitError(
             f"A Wöhler line needs {FEWEST_FAILURES} failures, at 2 levels or more, above the "
-            f"highest run-out ({highest:.5g}). Test higher levels, or fit a line."
+            "highest run-out. Test higher levels, or fit a line."
         )
     line = fit_straight("basquin", tests.only(in_zone))
     is_decided = failed | survived
@@ -94,6 +93,20 @@ def survivors(tests: SNTests) -> Flags:
     else:
         enough = max(stops[len(stops) // 2], tests.log_cycles[tests.failed].max()) - np.log10(2)
     return ~tests.failed & (tests.log_cycles >= enough - 1e-9)
+
+
+def finite_zone(tests: SNTests) -> Flags:
+    """The tests above every survivor."""
+    return tests.amplitude > SAME_STAIR * tests.amplitude[survivors(tests)].max(initial=0)
+
+
+def outcomes_at_one_life(tests: SNTests) -> tuple[Flags, Flags]:
+    """Whose outcome is known at the life of the shortest survivor, and who had failed by then.
+
+    So tests that were stopped sooner do not look stronger.
+    """
+    is_short = tests.log_cycles < tests.log_cycles[survivors(tests)].min(initial=np.inf)
+    return tests.failed | ~is_short, tests.failed & is_short
 
 
 def _stop_warnings(tests: SNTests, survived: Flags) -> Iterator[Notice]:

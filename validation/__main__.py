@@ -15,6 +15,7 @@ TOPICS = (
     "limits",
     "held_out",
     "lots",
+    "groups",
     "estimates",
     "spectral",
     "crack_growth",

@@ -8,7 +8,7 @@ from scipy import special
 
 from fitting import FitError
 from fitting.group_lines import fit_parallel
-from fitting.groups import explaining_labels
+from fitting.labels import explaining_labels
 from fitting.lots import lots_uncertainty, require_design
 from validation.markdown import table
 
@@ -99,6 +99,13 @@ def no_effect(kind, count, rng):
     if "widening" in kind:
         scatter = 0.08 * 6 ** (1 - level)
     lives = median + scatter * rng.normal(size=count)
+    if "strengths" in kind:
+        # Half of the tests are near the limit, where each either fails early or never does.
+        level = np.where(np.arange(count) % 2, level, rng.integers(-2, 3, count) / 20)
+        amplitudes = 150 * 2**level
+        median = log_life(amplitudes)
+        lives = median + scatter * rng.normal(size=count)
+        lives[amplitudes < 150 * 10 ** rng.normal(0, 0.015, count)] = np.inf
     means = None
     if "ratios" in kind:
         # Goodman's rule, which is not the form that the test starts from.
@@ -108,6 +115,8 @@ def no_effect(kind, count, rng):
         means = amplitudes * per_amplitude
     machine = rng.integers(2, size=count)
     stop = np.quantile(median, 0.75) - 0.4 * machine if "run-outs" in kind else np.inf
+    if "strengths" in kind:
+        stop = 8 - 0.4 * machine
     runout, lives = lives > stop, np.minimum(lives, stop)
     frequency = np.where(level > rng.uniform(0.1, 0.9), 10, 50)
     labels = {
@@ -134,6 +143,7 @@ CURVES = (
     "widening scatter",
     "fatigue limit, widening scatter, run-outs",
     "three ratios, fatigue limit, run-outs",
+    "scattered strengths, run-outs",
 )
 LABELS = {
     "1 at random": ["random"],

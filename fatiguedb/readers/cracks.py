@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fatiguedb.core.conditions import UNSTATED, conditions_of, mixtures
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.records import Conditions, FileLike, Specimen
 from fatiguedb.core.units import UNITS
-from fatiguedb.readers.conditions import stated_conditions
+from fatiguedb.readers.conditions import labels_of, stated_conditions
 from fatiguedb.readers.cycle_sizes import amplitudes_and_means
 from fatiguedb.readers.groups import one_material
 from fatiguedb.readers.headers import Field, Vocabulary
@@ -92,12 +93,14 @@ LAYOUT = "Save a table of Y alone in its file, with decimal points, and headers 
 class GrowthTable:
     """Its `columns` by name, in the rows that are complete; `rows` numbers them as the file does.
 
-    A loading is `max_stress` or `max_load` with `stress_ratio`; or, with no ratio, a range.
+    A loading is `max_stress` or `max_load` with `stress_ratio`; or, with no ratio, a range. `tests`
+    hold each row's labels and conditions.
     """
 
     columns: dict[str, Floats]
     specimens: list[str]
     rows: list[int]
+    tests: list[Specimen]
     table: InputTable
     material: str | None = None
     conditions: Conditions = UNSTATED
@@ -138,13 +141,15 @@ def read_growth(table: InputTable, given: Conditions) -> GrowthTable:
                 f"{table.name}, row {row.number}: R is {ratio:g}, so the cycle has no tensile "
                 "range. R is the minimum over the maximum: correct it, or remove the row."
             )
-    material, conditions = one_material(table), _conditions(table, given)
+    material, tests = one_material(table), _tests(table, given)
+    conditions = dict.fromkeys((each.temperature, each.environment, each.kt) for each in tests)
+    distinct = [Specimen(cycles=1, temperature=t, environment=e, kt=kt) for t, e, kt in conditions]
+    table.notices += mixtures(distinct)
     _warn_of_siblings(table)
     if stress_ratio is not None or "stress_ratio" not in stated:
         warn_of_stated_ratio(table, stress_ratio, has_option=True)
-    return replace(
-        _complete_rows(table, measured, stated), material=material, conditions=conditions
-    )
+    read = _complete_rows(table, measured, stated, tests)
+    return replace(read, material=material, conditions=conditions_of(distinct, given))
 
 
 def column_with_unit(table: InputTable, name: str) -> Floats:
@@ -183,15 +188,23 @@ def _loading(table: InputTable, stress_ratio: float | None) -> dict[str, Floats]
     return {}
 
 
-def _conditions(table: InputTable, given: Conditions) -> Conditions:
-    """A condition may stand in a specimen's first row alone, so a blank is no doubt here."""
+def _tests(table: InputTable, given: Conditions) -> list[Specimen]:
+    """A condition or label may stand in a specimen's first row alone, so a blank is no doubt."""
     before = len(table.notices)
     columns = stated_conditions(table, given)
     table.notices[before:] = [n for n in table.notices[before:] if n.code != "blank-condition"]
-    distinct = dict.fromkeys(zip(*columns.values(), strict=True))
-    tests = [Specimen(cycles=1, **dict(zip(columns, each, strict=True))) for each in distinct]
-    table.notices += mixtures(tests)
-    return conditions_of(tests, given)
+    tests: list[Specimen] = []
+    rows = zip(table.texts("specimen"), labels_of(table), *columns.values(), strict=True)
+    test = Specimen(cycles=1, label="1")
+    for label, labels, *cells in rows:
+        if label and label != test.label:
+            test = Specimen(cycles=1, label=label)
+        own = {n: cell for n, cell in zip(columns, cells, strict=True) if cell is not None}
+        own["labels"] = test.labels | labels
+        if any(getattr(test, name) != value for name, value in own.items()):
+            test = replace(test, **own)
+        tests.append(test)
+    return tests
 
 
 def _warn_of_siblings(table: InputTable) -> None:
@@ -207,12 +220,10 @@ def _warn_of_siblings(table: InputTable) -> None:
 
 
 def _complete_rows(
-    table: InputTable, measured: dict[str, Floats], stated: dict[str, Floats]
+    table: InputTable, measured: dict[str, Floats], stated: dict[str, Floats], tests: list[Specimen]
 ) -> GrowthTable:
     """A label, and what is `stated` of a specimen, may stand in its first row alone."""
-    labels: list[str] = []
-    for label in table.texts("specimen"):
-        labels.append(label or (labels[-1] if labels else "1"))
+    labels = [each.label for each in tests]
     for name, values in stated.items():
         for i in np.flatnonzero(np.isnan(values)):
             if not i or labels[i] != labels[i - 1]:
@@ -232,6 +243,7 @@ def _complete_rows(
         columns={name: values[is_whole] for name, values in (measured | stated).items()},
         specimens=np.array(labels)[is_whole].tolist(),
         rows=rows[is_whole].tolist(),
+        tests=[*compress(tests, is_whole)],
         table=table,
     )
 

@@ -10,7 +10,8 @@ from scipy import stats
 
 from fitting import FitError
 from fitting.group_lines import fit_grouped
-from fitting.groups import compare_groups, explaining_labels
+from fitting.groups import compare_groups
+from fitting.labels import explaining_labels
 from fitting.regression import regress
 from tests.helpers import columns, shown
 from validation.lots import CURVES, LABELS, false_alarms, log_life
@@ -134,7 +135,7 @@ def test_labels_that_split_alike_are_all_reported_and_count_once():
     assert [(each.name, each.p, each.levels) for each in effects] == [
         (name, alone.p, 2) for name in labels
     ]
-    assert alone.life_ratio == pytest.approx(7, rel=0.01)
+    assert alone.ratio == pytest.approx(7, rel=0.01)
 
 
 def test_each_other_label_tried_weakens_a_finding():
@@ -147,19 +148,19 @@ def test_each_other_label_tried_weakens_a_finding():
     }
     (effect,) = explaining_labels(AMPLITUDE, CYCLES, None, labels)
     assert (effect.name, effect.p, effect.levels) == ("Heat", pytest.approx(2 * alone.p), 3)
-    assert effect.life_ratio == pytest.approx(10 ** (23.49538 - 23.14646), rel=1e-4)
+    assert effect.ratio == pytest.approx(10 ** (23.49538 - 23.14646), rel=1e-4)
 
 
 @pytest.mark.parametrize("stronger", [1.2, 1.5, 2.2])
 def test_a_stronger_batch_that_was_tested_at_higher_levels(stronger):
     (effect,) = found(LEVELS * stronger**SECOND, lives(log_life(LEVELS)), SECOND)
-    assert effect.life_ratio == pytest.approx(stronger**6, rel=0.4)
+    assert effect.ratio == pytest.approx(stronger**6, rel=0.4)
 
 
 def test_a_difference_of_slope_alone():
     twist = 4 * SECOND * np.log10(LEVELS / 254)
     (effect,) = found(LEVELS, lives(log_life(LEVELS) + twist), SECOND)
-    assert effect.life_ratio == pytest.approx((340 / 254) ** 4, rel=0.3)
+    assert effect.ratio == pytest.approx((340 / 254) ** 4, rel=0.3)
 
 
 def test_batches_that_share_no_life_and_a_blank_for_a_name():
@@ -173,7 +174,7 @@ def test_a_batch_among_runouts_and_mixed_ratios():
     cycles, means = lives(log_life(LEVELS) + 0.5 * SECOND), amplitude * per_amplitude
     tests = amplitude, np.minimum(cycles, 3e6)
     (effect,) = found(*tests, SECOND, cycles > 3e6, means)
-    assert effect.life_ratio == pytest.approx(10**0.5, rel=0.2)
+    assert effect.ratio == pytest.approx(10**0.5, rel=0.2)
     assert not found(*tests, per_amplitude, cycles > 3e6, means)
 
 
@@ -192,7 +193,7 @@ def test_points_with_no_scatter_have_none_to_explain():
     assert not found(LEVELS, 10 ** log_life(LEVELS), SECOND)
 
 
-@pytest.mark.parametrize("kind", [CURVES[0], *CURVES[-2:]])
+@pytest.mark.parametrize("kind", [CURVES[0], *CURVES[-3:]])
 def test_false_alarms_are_few(kind):
     assert false_alarms((kind, LABELS["11 of every kind"]), series=60) <= 0.05
 

@@ -21,6 +21,7 @@ from fitting.sn_ratios import RatioFit
 MOST_SERIES, MOST_LIVES = 8, 5
 # Of the largest amplitude. Means, maxima or minima this near each other are one series.
 SAME_HELD = 0.03
+ON_LINE: Style = {"ha": "center", "va": "center", "bbox": {"color": "white", "pad": 0.5}}
 
 
 class _Series(NamedTuple):
@@ -184,7 +185,7 @@ def _haigh(shown: _Shown, series: list[_Series], axes: Axes) -> None:
     left, right = min(mean.min(), 0) - 0.2 * top, 1.6 * max(mean.max(), 0.5 * top)
     lives = np.log10(shown.cycles[~shown.runout])
     powers = np.arange(np.round(lives.min()), np.round(lives.max()) + 1, dtype=int)
-    for power in powers[:: math.ceil(len(powers) / MOST_LIVES)]:
+    for count, power in enumerate(powers[:: math.ceil(len(powers) / MOST_LIVES)]):
         name = f"10{str(power).translate(SUPERSCRIPTS)}"
         strength = shown.fit.reversed_strength(10.0**power)
         for slopes, style in ((tested, "-"), (below, ":"), (above, ":")):
@@ -193,9 +194,10 @@ def _haigh(shown: _Shown, series: list[_Series], axes: Axes) -> None:
             axes.plot(slopes * heights, heights, style, **GUIDE, label=label)
         slopes = np.concatenate([tested, above])
         heights = shown.convert(strength / shown.fit.reversed_amplitude(1.0, slopes))
-        end = min(right, (slopes * heights).max())
+        # Lines crowd near a fatigue limit, so each name stands to the left of the last.
+        end = min(right - 0.08 * count * (right - left), (slopes * heights).max())
         place = (end, np.interp(end, slopes * heights, heights))
-        axes.annotate(name, place, (-4, 3), textcoords="offset points", ha="right")
+        axes.annotate(name, place, (-12, 0), textcoords="offset points", **ON_LINE)
         top = max(top, heights[0])
     axes.plot([], [], **GUIDE, label="median life, in cycles")
     axes.plot([], [], ":", **GUIDE, label="untested ratios")

@@ -20,8 +20,11 @@ from fatiguedb.report.document import (
 from fatiguedb.report.showing import document_of
 from fatiguedb.report.views.common import columns_read, counted, labels_in, level_name
 from fatiguedb.workflows.fits.campaigns import Campaign, fault_of
+from fatiguedb.workflows.fits.results import Fitted
 from fatiguedb.workflows.groups import FailedGroup, group_name, in_order
 from fitting.diagnostics import LEVEL
+from fitting.group_lines import FTest
+from fitting.group_strengths import RatioTest
 
 # A terminal shows so many groups, and a report so many in full.
 MOST_LISTED, MOST_IN_FULL = 60, 12
@@ -30,6 +33,17 @@ TITLES = {
     "load-life": "Load-life fits",
     "strain-life": "Strain-life fits",
     "crack-growth": "Crack growth fits",
+}
+# The heading of each kind of comparison, and what its reader must know.
+COMPARED = {
+    "lines": ("The groups' straight log-log lines, compared", None),
+    "finite-zones": (
+        "The groups' finite zones, compared",
+        "The tests flatten, so each line is through the levels above its group's highest run-out "
+        "or knee. The life ratios hold only there.",
+    ),
+    "strengths": ("The groups' fatigue strengths, compared", None),
+    "specimens": ("The groups' growth rates, compared specimen by specimen", None),
 }
 
 
@@ -58,9 +72,9 @@ def campaign_view(campaign: Campaign[Any], display: Display) -> Document:
     ]
     if len(groups) <= MOST_IN_FULL:
         blocks += [_in_full(each, display) for each in groups if not isinstance(each, FailedGroup)]
-    title = (
-        f"{TITLES.get(campaign.kind, 'Fits')} of {campaign.subject} by {', '.join(groups[0].by)}"
-    )
+    is_staircase = any(isinstance(each, Fitted) and not each.has_curve for each in groups)
+    what = "Staircases" if is_staircase else TITLES.get(campaign.kind, "Fits")
+    title = f"{what} of {campaign.subject} by {', '.join(groups[0].by)}"
     return Document(f"{title} ({len(fitted):,} of {counted(len(groups), 'groups')} fitted)", blocks)
 
 
@@ -126,30 +140,42 @@ def _constant(name: str, value: float, display: Display) -> str:
 def _comparison(campaign: Campaign[Any]) -> Iterator[Block]:
     if not (comparison := campaign.comparison):
         return
+    level = (
+        "A common strength" if comparison.compared == "strengths" else "A common level, given that"
+    )
     tests = {
         "A common slope": comparison.common_slope,
-        "A common level, given that": comparison.common_level,
+        level: comparison.common_level,
         "One line for all": comparison.common_line,
+        "A common fatigue strength": comparison.common_strength,
     }
-    rows = [
-        (name, number(test.F), "{:,} and {:,}".format(*test.freedom), f"{test.p:.2g}",
-         "the groups differ" if test.p < LEVEL else "not refuted")
-        for name, test in tests.items()
-        if test
-    ]  # fmt: skip
-    yield Heading("The groups' straight log-log lines, compared")
-    if rows:
-        yield Table(("", "F", "Degrees of freedom", "p", "At 5 %"), rows, "<>>><")
+    heading, note = COMPARED[comparison.compared]
+    yield Heading(heading)
+    if comparison.why_not:
+        yield Paragraph(f"No test. {comparison.why_not}")
+    elif note:
+        yield Paragraph(note, "quiet")
+    for statistic, kind in (("F", FTest), ("LR", RatioTest)):
+        if rows := [(name, *_tested(t)) for name, t in tests.items() if t and isinstance(t, kind)]:
+            yield Table(("", statistic, "Degrees of freedom", "p", "At 5 %"), rows, "<>>><")
     ratios = [
         (each.name, number(each.life_ratio.value, 3),
          " to ".join(number(end, 3) for end in each.life_ratio.interval or ()) or NOTHING)
         for each in comparison.lives
     ]  # fmt: skip
     table = Table(("With a common slope", "Life over the others'", "95 % interval"), ratios)
-    yield table if len(ratios) <= MOST_LISTED else Details([table])
+    if ratios:
+        yield table if len(ratios) <= MOST_LISTED else Details([table])
     if comparison.left_out:
         names = some((f"[{each.name}]: {each.reason}" for each in comparison.left_out), 3)
         yield Paragraph(f"Not compared: {names}.", "quiet")
+
+
+def _tested(test: FTest | RatioTest) -> tuple[str, ...]:
+    verdict = f"{test.p:.2g}", "the groups differ" if test.p < LEVEL else "not refuted"
+    if isinstance(test, RatioTest):
+        return number(test.LR), f"{test.added:,}", *verdict
+    return number(test.F), "{:,} and {:,}".format(*test.freedom), *verdict
 
 
 def _in_full(group: Any, display: Display) -> Details:

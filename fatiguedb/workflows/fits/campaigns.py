@@ -15,7 +15,7 @@ from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.spec.fits import Saving, SpecimenFitOptions
 from fatiguedb.spec.option import refuse_stated
-from fatiguedb.workflows.fits.labels import comparison_of
+from fatiguedb.workflows.fits.comparison import comparison_of
 from fatiguedb.workflows.fits.results import FitResult, Fitted, Savable, saved_if_asked
 from fatiguedb.workflows.fits.specimens import Reasons, SpecimenSource, require_reason
 from fatiguedb.workflows.groups import (

@@ -1,7 +1,7 @@
 """Fit crack growth laws to a table of lengths or of rates, and save one."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any, Self
@@ -13,9 +13,10 @@ from fatiguedb.catalogue.identity import split_id
 from fatiguedb.catalogue.materials import find_material
 from fatiguedb.catalogue.sets import add_set, source_of_set
 from fatiguedb.core.audit import audit
+from fatiguedb.core.conditions import conditions_of
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.properties import parse_properties
-from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source
+from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source, Specimen
 from fatiguedb.core.results import Columns, to_plain
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.core.version import VERSION
@@ -27,12 +28,14 @@ from fatiguedb.spec.option import options_of, refuse_stated, stated_options
 from fatiguedb.spec.reading import ReadOptions, StatedConditions
 from fatiguedb.workflows.fits.campaigns import Campaign, campaign_of
 from fatiguedb.workflows.fits.growth_rates import Rates, rates_as_given, rates_from_lengths
+from fatiguedb.workflows.fits.labels import about_growth_labels
 from fatiguedb.workflows.fits.results import UNKNOWN_TEMPERATURE, FitResult, cited, saved_if_asked
 from fatiguedb.workflows.groups import for_each, group_name, read_groups
 from fatiguedb.workflows.imports.owners import Owners, require_key_to_save
 from fatiguedb.workflows.lives.constants import Constants
 from fatiguedb.workflows.lives.crack_constants import KIND, about_units, with_factors
 from fatiguedb.workflows.opening import Opener
+from fitting.arrays import Flags
 from fitting.growth_fits import SAME_RATIO, GrowthFit, fit_growth, recommend_law
 from fitting.growth_laws import GROWTH_LAWS
 from fitting.messages import FitError, Notice
@@ -57,13 +60,18 @@ OUTSIDE_RANGE = "outside the stated range of ΔK"
 
 @dataclass(frozen=True)
 class SpecimenFit:
-    """Paris's law through one specimen's rates alone, where they fix it."""
+    """Paris's law through one specimen's rates alone, where they fix it.
+
+    Its `labels` are those that all its rows share.
+    """
 
     specimen: str
     used: int
     left_out: int
     paris_C: float | None
     paris_m: float | None
+    conditions: Conditions
+    labels: dict[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +151,8 @@ def _fit(tests: "GrowthTests", options: FitCrackGrowth) -> FittedGrowth:
     left_out = dict(Counter(rates.left_out[~rates.is_used]))
     fits, skipped = _fits(rates, options.law, _entered(options).get("forman_Kc"), left_out)
     choice = recommend_law(fits)
-    conditions = _with_ratios(tests.conditions, rates)
+    conditions, described = _with_ratios(tests.conditions, rates, rates.is_used), _described(tests)
+    columns = tests.read.table.readings if tests.read else ()
     return FittedGrowth(
         conditions=conditions,
         named_material=tests.read.material if tests.read else None,
@@ -156,14 +165,15 @@ def _fit(tests: "GrowthTests", options: FitCrackGrowth) -> FittedGrowth:
         reason=choice.reason,
         options=to_plain(options) | {"conditions": to_plain(tests.conditions)},
         yield_strength=tests.yield_strength,
-        specimens=tuple(_by_specimen(rates)),
+        specimens=tuple(_by_specimen(rates, described)),
         left_out=left_out,
         rates=rates,
         source=tests.source,
-        columns=tests.read.table.readings if tests.read else (),
+        columns=columns,
         warnings=(
             *tests.notices,
             *_about_left_out(left_out),
+            *about_growth_labels(rates, described, columns),
             *skipped,
             *(_about_fit(fits[choice.method], rates) if choice.method else ()),
         ),
@@ -171,10 +181,10 @@ def _fit(tests: "GrowthTests", options: FitCrackGrowth) -> FittedGrowth:
     )
 
 
-def _with_ratios(conditions: Conditions, rates: Rates) -> Conditions:
+def _with_ratios(conditions: Conditions, rates: Rates, which: Flags) -> Conditions:
     if rates.stress_ratio is None:
         return conditions
-    ratios = rates.stress_ratio[rates.is_used]
+    ratios = rates.stress_ratio[which]
     if np.ptp(ratios) < SAME_RATIO:
         return replace(
             conditions, stress_ratio=round(float(ratios.mean()), 3), stress_ratio_range=None
@@ -272,7 +282,24 @@ def _about_fit(fit: GrowthFit, rates: Rates) -> Iterator[Notice]:
         yield Notice("life-not-reproduced", message)
 
 
-def _by_specimen(rates: Rates) -> Iterator[SpecimenFit]:
+def _described(tests: "GrowthTests") -> list[Specimen]:
+    """The labels and conditions of each rate. One found from lengths has those of its specimen."""
+    if tests.read and "rate" in tests.read.columns:
+        return tests.read.tests
+    rows = defaultdict(list)
+    for each in tests.read.tests if tests.read else ():
+        rows[each.label].append(each)
+    whole = {label: replace(own[-1], labels=_shared_labels(own)) for label, own in rows.items()}
+    unknown = Specimen(cycles=1)
+    return [whole.get(label, unknown) for label in tests.rates.specimen.tolist()]
+
+
+def _shared_labels(rows: Sequence[Specimen]) -> dict[str, str]:
+    first = rows[0].labels
+    return {name: v for name, v in first.items() if all(r.labels.get(name) == v for r in rows)}
+
+
+def _by_specimen(rates: Rates, described: Sequence[Specimen]) -> Iterator[SpecimenFit]:
     is_used = rates.is_used
     for label in dict.fromkeys(rates.specimen.tolist()):
         own = rates.specimen == label
@@ -281,8 +308,16 @@ def _by_specimen(rates: Rates) -> Iterator[SpecimenFit]:
         except FitError:
             values = {}
         used = int(is_used[own].sum())
+        rows = [described[place] for place in np.flatnonzero(own)]
+        conditions = conditions_of([*dict.fromkeys(rows)])
         yield SpecimenFit(
-            label, used, int(own.sum()) - used, values.get("paris_C"), values.get("paris_m")
+            label,
+            used,
+            int(own.sum()) - used,
+            values.get("paris_C"),
+            values.get("paris_m"),
+            _with_ratios(conditions, rates, own),
+            _shared_labels(rows),
         )
 
 

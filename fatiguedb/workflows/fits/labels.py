@@ -1,59 +1,111 @@
-"""Whether groups of specimens differ: the groups of a campaign, or unasked, those of any label."""
+"""The unasked test of whether a label parts the specimens that one fit pools."""
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from itertools import compress
+from typing import TYPE_CHECKING, Any
 
-from fatiguedb.core.conditions import mean_of
+from fatiguedb.core.conditions import mean_of, set_cycle
 from fatiguedb.core.errors import some
+from fatiguedb.core.records import Specimen
+from fatiguedb.readers.table import ColumnReading
 from fatiguedb.workflows.fits.results import Fitted
-from fatiguedb.workflows.fits.specimens import columns_of
-from fatiguedb.workflows.groups import group_name
-from fitting.groups import GroupComparison, LeftOut, compare_groups, explaining_labels
-from fitting.messages import FitError, Notice
+from fatiguedb.workflows.fits.specimens import Chosen, columns_of
+from fitting.group_rates import GrowthRates, labels_of_rates
+from fitting.labels import LabelEffect, explaining_labels, labels_of_strengths
+from fitting.messages import Notice
 
+if TYPE_CHECKING:
+    from fatiguedb.workflows.fits.growth_rates import Rates
 
-def comparison_of(groups: Sequence[Any]) -> GroupComparison | None:
-    """Of the groups' straight log-log lines. A group across stress ratios has no one line."""
-    curves = [g for g in groups if isinstance(g, Fitted) and g.recommended and g.has_curve]
-    lines = [each for each in curves if not each.is_across_ratios]
-    if len({each.quantity for each in lines}) != 1:
-        return None
-    names = [group_name(each.by) for each in lines for _ in each.specimens]
-    specimens = [specimen for each in lines for specimen in each.specimens]
-    try:
-        comparison = compare_groups(*columns_of(specimens, lines[0].quantity), names)
-    except FitError:
-        return None
-    compared = set(names)
-    others = (group_name(each.by) for each in groups)
-    lineless = [LeftOut(name, "it has no line") for name in others if name not in compared]
-    return replace(comparison, left_out=(*comparison.left_out, *lineless))
+Labels = dict[str, list[str | None]]
+# What `--by` calls each condition where no column names it.
+CONDITIONS = {
+    "temperature": "temperature",
+    "environment": "environment",
+    "kt": "Kt",
+    "stress_ratio": "R",
+}
 
 
 def about_labels(fitted: Fitted[Any], options: Any) -> Iterator[Notice]:
-    """Conditions that differ have a warning of their own, so they are not tested."""
     specimens, lots = fitted.specimens, getattr(options, "lots", None)
-    headers = dict.fromkeys(header for each in specimens for header in each.labels)
-    labels = {header: [each.labels.get(header) for each in specimens] for header in headers}
-    lot = next((each.column for each in fitted.columns if each.name == "lot"), "lot")
-    labels = ({} if lots else {lot: [each.lot for each in specimens]}) | labels
-    labels = {name: values for name, values in labels.items() if len(set(values)) > 1}
-    labels.pop(lots or "", None)
-    if not (labels and fitted.has_curve):
+    labels = _labels(specimens, fitted.columns, lots)
+    if not labels:
+        return
+    amplitudes, cycles, runout = columns_of(specimens, fitted.quantity)
+    if not fitted.has_curve:
+        yield from _notices(labels_of_strengths(amplitudes, runout, labels))
         return
     means = (
         [mean_of(each, fitted.quantity) for each in specimens] if fitted.is_across_ratios else None
     )
-    if not (effects := explaining_labels(*columns_of(specimens, fitted.quantity), labels, means)):
+    effects = explaining_labels(amplitudes, cycles, runout, labels, means)
+    may_be_lots = hasattr(options, "lots") and not (lots or fitted.is_across_ratios)
+    conditions = _blank_conditions(specimens, fitted.columns)
+    yield from _notices(effects, may_be_lots and not any(e.name in conditions for e in effects[:1]))
+
+
+def about_growth_labels(
+    rates: "Rates", described: Sequence[Specimen], columns: Sequence[ColumnReading]
+) -> Iterator[Notice]:
+    """`described` holds the labels and conditions of each rate."""
+    used = rates.is_used
+    if labels := _labels([*compress(described, used)], columns):
+        ratios = None if rates.stress_ratio is None else rates.stress_ratio[used]
+        tests = GrowthRates.of(rates.delta_K[used], rates.rate[used], rates.specimen[used], ratios)
+        yield from _notices(labels_of_rates(tests, labels))
+
+
+def label_hint(chosen: Chosen, quantity: str) -> str:
+    """What to add to the refusal of a fit, if a label may be its cause. Else nothing."""
+    if not (labels := _labels(chosen.specimens, chosen.table.columns)):
+        return ""
+    effects = explaining_labels(*columns_of(chosen.specimens, quantity), labels)
+    return "".join(f" {each.message}" for each in _notices(effects))
+
+
+def _labels(
+    specimens: Sequence[Specimen], columns: Sequence[ColumnReading], lots: str | None = None
+) -> Labels:
+    """Those that vary, but for the `lots` that the fit allows for."""
+    headers = dict.fromkeys(header for each in specimens for header in each.labels)
+    labels = {} if lots else {_header("lot", columns) or "lot": [each.lot for each in specimens]}
+    labels |= {header: [each.labels.get(header) for each in specimens] for header in headers}
+    labels |= _blank_conditions(specimens, columns)
+    return {name: cells for name, cells in labels.items() if name != lots and len({*cells}) > 1}
+
+
+def _blank_conditions(specimens: Sequence[Specimen], columns: Sequence[ColumnReading]) -> Labels:
+    """Whether each is given. Values that differ have a warning of their own."""
+
+    def is_given(specimen: Specimen, name: str) -> bool:
+        has_mean = name == "stress_ratio" and set_cycle(specimen) is not None
+        return has_mean or getattr(specimen, name) is not None
+
+    labels: Labels = {
+        _header(name, columns) or called: [
+            "given" if is_given(s, name) else None for s in specimens
+        ]
+        for name, called in CONDITIONS.items()
+    }
+    return {name: cells for name, cells in labels.items() if len({*cells}) > 1}
+
+
+def _header(name: str, columns: Sequence[ColumnReading]) -> str | None:
+    return next((each.column for each in columns if each.name == name), None)
+
+
+def _notices(effects: Sequence[LabelEffect], may_be_lots: bool = False) -> Iterator[Notice]:
+    if not effects:
         return
     first, *others = effects
     column = first.name if re.fullmatch(r"[\w.-]+", first.name) else f'"{first.name}"'
-    may_be_lots = hasattr(options, "lots") and not (lots or fitted.is_across_ratios)
+    # Lots share one straight line, which has no fatigue strength.
+    may_be_lots = may_be_lots and first.of == "lives"
     message = (
-        f"{first.name} explains much of the scatter (p = {first.p:.2g}): the lives of its "
-        f"{first.levels} groups differ by up to {first.life_ratio:.3g} times, and one curve pools "
+        f"{first.name} explains much of the scatter (p = {first.p:.2g}): the {first.of} of its "
+        f"{first.levels} groups differ by up to {first.ratio:.3g} times, and one fit pools "
         f"them. Fit them apart with --by {column}"
         + (f"; or, if they are a sample of lots, use --lots {column}." if may_be_lots else ".")
         + (f" The same holds for {some(each.name for each in others)}." if others else "")
