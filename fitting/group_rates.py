@@ -13,11 +13,13 @@ from fitting.diagnostics import NEGLIGIBLE
 from fitting.group_lines import GroupedFit, extremes, f_test, fit_grouped, numbered, renumbered
 from fitting.groups import GroupComparison, LeftOut
 from fitting.growth_fits import SAME_RATIO
-from fitting.labels import Finding, LabelEffect, broken_line, effects_of
+from fitting.labels import Difference, LabelEffect, broken_line, effects_of
 
 FEWEST_RATES, MOST_KNOTS = 3, 6
 # Of log10 da/dN between specimens, and generous: two must lie three times apart to stand out.
 USUAL_SCATTER = 0.15
+# Many specimens can prove a difference in rate that is too small to matter.
+SAME_RATE = 1.2
 
 
 class _Specimens(NamedTuple):
@@ -84,20 +86,21 @@ def labels_of_rates(
 ) -> list[LabelEffect]:
     """The labels whose groups grow faster or slower than the scatter of specimens explains."""
 
-    def effect(group: Indices, level: float) -> Finding | None:
+    def effect(group: Indices, level: float) -> Difference | None:
         if not (specimens := _specimens(rates, group)):
             return None
         one, apart = specimens.fits(specimens.level)
         if (added := apart.size - one.size) < 1:
             return None
-        # Few specimens hardly show their own scatter. A difference far beyond the usual counts too.
-        variance = max(USUAL_SCATTER**2 + specimens.noise, apart.variance if apart.freedom else 0)
+        # Few specimens hardly show their own scatter. So a difference also counts if it is far
+        # beyond both that and the usual one.
+        variance = USUAL_SCATTER**2 + (2 * apart.variance if apart.freedom else specimens.noise)
         p = special.chdtrc(added, one.failures * (one.scatter**2 - apart.scatter**2) / variance)
         if (test := f_test(one, apart)) and apart.scatter > NEGLIGIBLE:
             p = 2 * min(p, test.p)
         means = specimens.level - apart.residuals - specimens.by_ratio @ apart.coefficients
-        count = len(np.unique(specimens.group))
-        return Finding(p, count, 10 ** np.ptp(means), "growth rates") if p < level else None
+        found = Difference(p, len(np.unique(specimens.group)), 10 ** np.ptp(means), "growth rates")
+        return found if p < level and found.ratio > SAME_RATE else None
 
     return effects_of(labels, np.ones(len(rates.x), dtype=bool), effect)
 

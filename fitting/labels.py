@@ -44,7 +44,7 @@ MOST_KNOTS, MOST_RATIO_KNOTS = 20, 8
 ONE_LEVEL, ONE_ANGLE = np.log10(SAME_LEVEL), 0.03
 
 
-class Finding(NamedTuple):
+class Difference(NamedTuple):
     """So many `levels` differ: `ratio` is the greatest over the least `of` their lives or such."""
 
     p: float
@@ -55,7 +55,7 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class LabelEffect:
-    """The `Finding` of a label. Its `p` allows for the number of labels tried."""
+    """The `Difference` of a label. Its `p` allows for the number of labels tried."""
 
     name: str
     p: float
@@ -107,7 +107,7 @@ def explaining_labels(
     failed, y = failures(runout, len(life)), np.log10(life)
     x, by_ratio = _severity(amplitude, means, y, failed)
 
-    def effect(group: Indices, level: float) -> Finding | None:
+    def effect(group: Indices, level: float) -> Difference | None:
         return _effect(_Labelled(x, y, failed, group, by_ratio), level)
 
     effects = effects_of(labels, failed, effect)
@@ -121,7 +121,7 @@ def labels_of_strengths(
     x = np.log10(*positive_columns(amplitude=amplitudes))
     failed = failures(runout, len(x))
 
-    def effect(group: Indices, level: float) -> Finding | None:
+    def effect(group: Indices, level: float) -> Difference | None:
         return _strength_effect(_Labelled(x, x, failed, group, np.empty((len(x), 0))), level)
 
     return effects_of(labels, failed, effect)
@@ -130,7 +130,7 @@ def labels_of_strengths(
 def effects_of(
     labels: Mapping[str, Sequence[str | None]],
     failed: Flags,
-    effect: Callable[[Indices, float], Finding | None],
+    effect: Callable[[Indices, float], Difference | None],
 ) -> list[LabelEffect]:
     """Seek each label's `effect`, given its groups and the p-value that it must get under."""
     # Labels that split the specimens alike are one test.
@@ -179,7 +179,7 @@ def broken_line(x: Floats, failed: Flags, most: int) -> Floats:
     return np.column_stack([np.interp(x, knots, each) for each in np.eye(len(knots))])
 
 
-def _effect(tests: _Labelled, level: float) -> Finding | None:
+def _effect(tests: _Labelled, level: float) -> Difference | None:
     """A label's effect, if its p-value is under `level`.
 
     Near a fatigue limit, lives scatter so widely that they hide any effect. So with run-outs the
@@ -205,7 +205,7 @@ def _at_one_life(tests: _Labelled) -> _Labelled:
     return tests._replace(failed=failed).only(is_known)
 
 
-def _strength_effect(tests: _Labelled, level: float) -> Finding | None:
+def _strength_effect(tests: _Labelled, level: float) -> Difference | None:
     """A value needs both outcomes: else it may be a remark on one of them."""
     tests = tests.of_groups_with(tests.failed, 2)
     x, _, failed, group, by_ratio = tests.of_groups_with(~tests.failed, 1)
@@ -213,17 +213,17 @@ def _strength_effect(tests: _Labelled, level: float) -> Finding | None:
         return None
     test, ratio = found
     count = int(group.max()) + 1
-    return Finding(test.p, count, ratio, "fatigue strengths") if test.p < level else None
+    return Difference(test.p, count, ratio, "fatigue strengths") if test.p < level else None
 
 
-def _life_effect(tests: _Labelled, level: float) -> Finding | None:
+def _life_effect(tests: _Labelled, level: float) -> Difference | None:
     tests = tests.of_groups_with(tests.failed, 2)
     if not tests.group.any():
         return None
     broken, count = tests.only(tests.failed), int(tests.group.max()) + 1
     if _are_apart(broken.x, broken.group):
         p, ratio = _rise_with_stress(broken)
-        return Finding(p, count, ratio) if p < level else None
+        return Difference(p, count, ratio) if p < level else None
     # A curve that bends at every level can hide groups whose levels alternate. Not so their means.
     tried = [(tests, False), (tests, True), *((each, False) for each in _unshared_means(broken))]
     for sample, has_slopes in tried:
@@ -232,7 +232,7 @@ def _life_effect(tests: _Labelled, level: float) -> Finding | None:
             return (
                 None
                 if _restates_life(broken)
-                else Finding(p, count, _life_ratio(sample, has_slopes))
+                else Difference(p, count, _life_ratio(sample, has_slopes))
             )
     return None
 

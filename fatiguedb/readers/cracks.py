@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
@@ -243,7 +242,7 @@ def _complete_rows(
         columns={name: values[is_whole] for name, values in (measured | stated).items()},
         specimens=np.array(labels)[is_whole].tolist(),
         rows=rows[is_whole].tolist(),
-        tests=[*compress(tests, is_whole)],
+        tests=[tests[place] for place in np.flatnonzero(is_whole).tolist()],
         table=table,
     )
 

@@ -8,10 +8,13 @@ import pytest
 from scipy import optimize, stats
 
 import fatiguedb as fdb
+from fatiguedb.spec.fits import FitSN
+from fatiguedb.workflows.fits.labels import label_hint
+from fatiguedb.workflows.fits.specimens import SpecimenSource, choose_specimens
 from fitting.group_rates import GrowthRates, compare_rates, labels_of_rates
 from fitting.group_strengths import compare_strengths
 from fitting.sn import fit_forms, recommend_sn
-from tests.helpers import codes
+from tests.helpers import codes, shown
 from validation.groups import STAIRCASES, staircases, told_apart
 from validation.held_out import weld_series
 
@@ -58,8 +61,14 @@ def test_the_life_ratio_is_that_of_the_groups_own_curves():
 
 
 def test_groups_on_a_line_keep_their_run_outs():
-    comparison = fdb.fit("sn", CASES / "three_lots.csv", by="Heat", runout_at=1.5e6).comparison
-    assert (comparison.compared, comparison.common_level.freedom[0]) == ("lines", 2)
+    table = pd.read_csv(CASES / "three_lots.csv")
+    table["Cycles"] = table.Cycles.clip(upper=1.5e6)
+    comparison = fdb.fit("sn", table, by="Heat", runout_at=1.5e6).comparison
+    assert comparison.compared == "lines"
+    assert (comparison.common_slope.p, comparison.common_level.p) == (
+        shown("0.752"),
+        shown("3.76e-4"),
+    )
 
 
 def test_a_label_that_shifts_only_the_fatigue_strength():
@@ -127,6 +136,12 @@ def test_single_growth_specimens_must_differ_by_far():
     assert not finding(fdb.fit("crack-growth", rates(a1=1, b1=2)))
 
 
+def test_a_sure_but_slight_difference_of_growth_gets_no_warning():
+    table = rates(a1=1, a2=1.01, a3=0.99, b1=1.1, b2=1.11, b3=1.09)
+    assert fdb.fit("crack-growth", table, by="Heat").comparison.common_level.p < 0.01
+    assert not finding(fdb.fit("crack-growth", table))
+
+
 def test_replicates_of_growth_are_compared_by_their_means():
     table = rates(a1=1, a2=1.1, a3=0.9, b1=2, b2=1.8, b3=2.3)
     assert "growth rates" in finding(fdb.fit("crack-growth", table))
@@ -170,6 +185,14 @@ def test_a_blank_condition_is_a_value(header, value):
     finite = WOEHLER[:16]
     table = pd.concat([finite, finite.assign(Cycles=finite.Cycles / 13, **{header: value})])
     assert f"--by {header}." in finding(fdb.fit("sn", table.reset_index(drop=True)))
+
+
+def test_the_hint_for_a_fit_whose_life_rises_with_the_stress(write):
+    finite = WOEHLER[:16]
+    table = both(finite, stronger(finite, 2).assign(Cycles=50 * finite.Cycles))
+    source = SpecimenSource(FitSN(file=write(table.to_csv(index=False))))
+    chosen = choose_specimens(source.read(source.open(None)), ["stress_amplitude"], {})
+    assert "--by Surface" in label_hint(chosen, "stress")
 
 
 def test_warnings_hold_in_any_unit():

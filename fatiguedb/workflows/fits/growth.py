@@ -308,15 +308,14 @@ def _by_specimen(rates: Rates, described: Sequence[Specimen]) -> Iterator[Specim
         except FitError:
             values = {}
         used = int(is_used[own].sum())
-        rows = [described[place] for place in np.flatnonzero(own)]
-        conditions = conditions_of([*dict.fromkeys(rows)])
+        rows = [described[place] for place in np.flatnonzero(own).tolist()]
         yield SpecimenFit(
             label,
             used,
             int(own.sum()) - used,
             values.get("paris_C"),
             values.get("paris_m"),
-            _with_ratios(conditions, rates, own),
+            _with_ratios(conditions_of(rows), rates, own),
             _shared_labels(rows),
         )
 
