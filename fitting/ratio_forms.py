@@ -40,7 +40,7 @@ class RatioTests(NamedTuple):
         return np.column_stack([np.ones_like(log_maximum), log_maximum, self.log_share])
 
 
-class Estimate(NamedTuple):
+class RatioEstimate(NamedTuple):
     """`fit` is the regression on `jacobian`. Its coefficients are `names`, and give `constants`."""
 
     names: tuple[str, ...]
@@ -86,7 +86,7 @@ def exponent_of(plane: Regression) -> tuple[float, Floats]:
     return float(by_share / slope), np.array([0, -by_share / slope, 1]) / slope
 
 
-def walker(tests: RatioTests, plane: Regression) -> Estimate:
+def walker(tests: RatioTests, plane: Regression) -> RatioEstimate:
     line, (gamma, gradient) = reversed_line(plane), exponent_of(plane)
     plain = Parameter.estimated(gamma, float(gradient @ plane.covariance @ gradient), plane.freedom)
     parameters = {
@@ -94,7 +94,9 @@ def walker(tests: RatioTests, plane: Regression) -> Estimate:
         "sn_B": line.inverse_slope(),
         "mean_stress_gamma": _profiled(plain, plane, partial(_log_likelihood, tests, 0.0)),
     }
-    return Estimate(("beta0", "beta1", "beta2"), plane, tests.plane, parameters, _walker_constants)
+    return RatioEstimate(
+        ("beta0", "beta1", "beta2"), plane, tests.plane, parameters, _walker_constants
+    )
 
 
 def _walker_constants(point: Floats) -> Values:
@@ -105,7 +107,7 @@ def _walker_constants(point: Floats) -> Values:
     }
 
 
-def equivalent_stress(tests: RatioTests, plane: Regression) -> Estimate:
+def equivalent_stress(tests: RatioTests, plane: Regression) -> RatioEstimate:
     """With A4 = 0 this is Walker's form, and A3 is γ."""
     depth, exponent = _search(tests, plane)
     line, limit, stress = _line_at(tests, depth, exponent)
@@ -138,7 +140,7 @@ def equivalent_stress(tests: RatioTests, plane: Regression) -> Estimate:
         low, high = np.clip(found[3].interval, 0, stress[tests.failed].min()).tolist()
         found[3] = replace(found[3], interval=(low, high))
     parameters = dict(zip(EQUIVALENT, found, strict=True))
-    return Estimate(EQUIVALENT[:size], fit, jacobian, parameters, _equivalent_constants)
+    return RatioEstimate(EQUIVALENT[:size], fit, jacobian, parameters, _equivalent_constants)
 
 
 def _equivalent_constants(point: Floats) -> Values:

@@ -195,6 +195,11 @@ def test_the_hint_for_a_fit_whose_life_rises_with_the_stress(write):
     assert "--by Surface" in label_hint(chosen, "stress")
 
 
+def test_a_campaign_lists_the_specimens_that_were_left_out(cli):
+    shown = cli("fit sn --by Heat --exclude 8=grip", CASES / "three_lots.csv").out
+    assert ["Heat", "=", "B", "8", "grip"] in [line.split() for line in shown.splitlines()]
+
+
 def test_warnings_hold_in_any_unit():
     table = {
         "Load amplitude (kN)": [90, 85.5, 90, 85.5, 81, 85.5],

@@ -61,6 +61,15 @@ def campaign_view(campaign: Campaign[Any], display: Display) -> Document:
         ]
     if failed:
         blocks += [Heading("Not fitted"), *_shortened(Table(("Groups", "Why"), failed, "<<"))]
+    left_out = [
+        (group_name(each.by), *specimen)
+        for each in groups
+        if isinstance(each, Fitted)
+        for specimen in each.left_out_names
+    ]
+    if left_out:
+        table = Table(("Group", "Specimen", "Why"), left_out, "<<<")
+        blocks += [Heading("Specimens left out"), *_shortened(table)]
     blocks += _comparison(campaign)
     if campaign.saved:
         blocks.append(
