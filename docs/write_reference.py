@@ -106,7 +106,7 @@ from typing import IO, Any, Literal, TypeAlias, overload
 from numpy.typing import ArrayLike
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.records import InputFile
-from fatiguedb.workflows.fits.results import FitResult
+from fatiguedb.workflows.fits.results import Savable
 from fatiguedb.workflows.lives.constants import MaterialLike
 from fatiguedb.workflows.opening import open_catalogue as open_catalogue
 """
@@ -160,7 +160,7 @@ def _loading_class(name, imports):
 
 
 def _function(function, imports):
-    """One that takes its kind first has a signature for each kind."""
+    """One that takes its kind first has two signatures for each kind: without `by`, and with it."""
     if "kind" not in function.positional:
         returns = _type_text(function.usual.results[-1 if function.more else 0], imports)
         head = _definition(f"{function.name}(", function.signature.parameters.values(), returns)
@@ -176,8 +176,12 @@ def _function(function, imports):
             for name, each in function.signature.parameters.items()
             if name in own
         ]
-        returns = _type_text(operation.results[0], imports)
-        overloads.append(f"@overload\n{_definition(f'{function.name}(', parameters, returns)} ...")
+        whole = [each for each in parameters if each.name != "by"]
+        by = function.signature.parameters["by"]
+        grouped = [*whole, by.replace(default=Parameter.empty)]
+        for own, result in zip((whole, grouped), get_args(operation.results[0]), strict=True):
+            head = _definition(f"{function.name}(", own, _type_text(result, imports))
+            overloads.append(f"@overload\n{head} ...")
     return "\n".join(overloads)
 
 

@@ -7,7 +7,7 @@ from typing import IO, Any, Literal, TypeAlias, overload
 from numpy.typing import ArrayLike
 from fatiguedb.catalogue.handle import Catalogue
 from fatiguedb.core.records import InputFile
-from fatiguedb.workflows.fits.results import FitResult
+from fatiguedb.workflows.fits.results import Savable
 from fatiguedb.workflows.lives.constants import MaterialLike
 from fatiguedb.workflows.opening import open_catalogue as open_catalogue
 from fatiguedb.catalogue.handle import Material
@@ -158,42 +158,71 @@ def reduce_records(files: TableLike | Sequence[TableLike], *, area: Value = None
 
 @overload
 def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliability: Value = None,
-    by: Values = (), runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
+    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
     material: Text = None, pool_with: Table = None, at: Values = (), confidence: Value = None,
     lots: Text = None, exclude: Pairs = None, temperature: Value = None,
     environment: Text = None, tested_kt: float | None = None, join_starter: bool = False,
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> (Fitted[SNFitWithLives] |
-    Campaign[Fitted[SNFitWithLives]]): ...
+    catalogue: Catalogue | None = None) -> Fitted[SNFitWithLives]: ...
 @overload
-def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None, by: Values = (),
+def fit(kind: Literal['sn'], file: TableLike, *, method: Text = None, reliability: Value = None,
+    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
+    material: Text = None, pool_with: Table = None, at: Values = (), confidence: Value = None,
+    lots: Text = None, exclude: Pairs = None, temperature: Value = None,
+    environment: Text = None, tested_kt: float | None = None, join_starter: bool = False,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None, by: Values) -> Campaign[Fitted[SNFitWithLives]]: ...
+@overload
+def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None,
     runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
     material: Text = None, exclude: Pairs = None, temperature: Value = None,
     environment: Text = None, tested_kt: float | None = None, join_starter: bool = False,
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> (Fitted[StaircaseFit] |
-    Campaign[Fitted[StaircaseFit]]): ...
+    catalogue: Catalogue | None = None) -> Fitted[StaircaseFit]: ...
 @overload
-def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
-    reliability: Value = None, by: Values = (), runout_at: Value = None,
-    stress_ratio: Value = None, E: Value = None, save: bool = False, material: Text = None,
-    pool_with: Table = None, at: Values = (), mean_stress: Text = None,
-    gamma: float | None = None, plastic_cutoff: str | float = 0.0005, residuals: str = 'log',
-    confidence: Value = None, exclude: Pairs = None, temperature: Value = None,
+def fit(kind: Literal['staircase'], file: TableLike, *, method: Text = None,
+    runout_at: Value = None, stress_ratio: Value = None, save: bool = False,
+    material: Text = None, exclude: Pairs = None, temperature: Value = None,
     environment: Text = None, tested_kt: float | None = None, join_starter: bool = False,
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> (Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]
-    | Campaign[Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]]): ...
+    catalogue: Catalogue | None = None, by: Values) -> Campaign[Fitted[StaircaseFit]]: ...
+@overload
+def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
+    reliability: Value = None, runout_at: Value = None, stress_ratio: Value = None,
+    E: Value = None, save: bool = False, material: Text = None, pool_with: Table = None,
+    at: Values = (), mean_stress: Text = None, gamma: float | None = None,
+    plastic_cutoff: str | float = 0.0005, residuals: str = 'log', confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    tested_kt: float | None = None, join_starter: bool = False, source: Text = None,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None) -> (Fitted[StrainLifeFit | LifeCurveFit |
+    StrainLineFit]): ...
+@overload
+def fit(kind: Literal['strain-life'], file: TableLike, *, method: Text = None,
+    reliability: Value = None, runout_at: Value = None, stress_ratio: Value = None,
+    E: Value = None, save: bool = False, material: Text = None, pool_with: Table = None,
+    at: Values = (), mean_stress: Text = None, gamma: float | None = None,
+    plastic_cutoff: str | float = 0.0005, residuals: str = 'log', confidence: Value = None,
+    exclude: Pairs = None, temperature: Value = None, environment: Text = None,
+    tested_kt: float | None = None, join_starter: bool = False, source: Text = None,
+    columns: Pairs = None, units: Pairs = None, where: Conditions = None, ignore: Values = (),
+    skip_rows: Value = None, sheet: Value = None, hidden_rows: bool = False,
+    decimal: Value = None, encoding: Value = None, catalogue: Catalogue | None = None,
+    by: Values) -> (Campaign[Fitted[StrainLifeFit | LifeCurveFit | StrainLineFit]]): ...
 @overload
 def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
-    Y: float | None = None, width: Value = None, law: Text = None, by: Values = (),
-    stress_ratio: Value = None, range: Value = None, save: bool = False, material: Text = None,
+    Y: float | None = None, width: Value = None, law: Text = None, stress_ratio: Value = None,
+    range: Value = None, save: bool = False, material: Text = None,
     Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
     rates: Text = None, delta_K_min: Value = None, delta_K_max: Value = None,
     values: Pairs = None, exclude: Pairs = None, temperature: Value = None,
@@ -202,16 +231,29 @@ def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None
     source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
     ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
     hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
-    catalogue: Catalogue | None = None) -> FittedGrowth | Campaign[FittedGrowth]: ...
+    catalogue: Catalogue | None = None) -> FittedGrowth: ...
+@overload
+def fit(kind: Literal['crack-growth'], file: TableLike, *, geometry: Text = None,
+    Y: float | None = None, width: Value = None, law: Text = None, stress_ratio: Value = None,
+    range: Value = None, save: bool = False, material: Text = None,
+    Y_table: TableLike | Sequence[Sequence[str | float]] | None = None, thickness: Value = None,
+    rates: Text = None, delta_K_min: Value = None, delta_K_max: Value = None,
+    values: Pairs = None, exclude: Pairs = None, temperature: Value = None,
+    environment: Text = None, tested_kt: float | None = None, max: Value = None,
+    min: Value = None, full_range: bool = False, join_starter: bool = False,
+    source: Text = None, columns: Pairs = None, units: Pairs = None, where: Conditions = None,
+    ignore: Values = (), skip_rows: Value = None, sheet: Value = None,
+    hidden_rows: bool = False, decimal: Value = None, encoding: Value = None,
+    catalogue: Catalogue | None = None, by: Values) -> Campaign[FittedGrowth]: ...
 
-def strain_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def strain_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
     min: Value = None, strain_amplitude: Value = None, history: Table = None,
     blocks: Table = None, column: Value = None, scale: Text = None, kf: float | None = None,
     method: str | float = 1, mean_stress: Text = None, reliability: Value = None,
     environment: Value = None, tested_kt: float | None = None,
-    versus: MaterialLike | FitResult | str | Sequence[MaterialLike | FitResult | str] = (),
+    versus: MaterialLike | Savable | str | Sequence[MaterialLike | Savable | str] = (),
     range: Value = None, stress_ratio: Value = None, gate: Value = None,
     residue: str = 'repeat', counting: str = 'rainflow', duration: Value = None,
     quantity: Text = None, peak: Value = None, kt: float | None = None, radius: Value = None,
@@ -226,7 +268,7 @@ def strain_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     catalogue: Catalogue | None = None) -> StrainPrediction:
     """Predict the life to a crack, from the stress and strain at the notch."""
 
-def stress_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def stress_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
     min: Value = None, history: Table = None, blocks: Table = None, column: Value = None,
@@ -248,7 +290,7 @@ def stress_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     catalogue: Catalogue | None = None) -> StressPrediction:
     """Predict the life by an S-N curve, from nominal stresses."""
 
-def load_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def load_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
     min: Value = None, history: Table = None, blocks: Table = None, column: Value = None,
@@ -265,7 +307,7 @@ def load_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     catalogue: Catalogue | None = None) -> StressPrediction:
     """Predict the life by a component's own load-life curve, from forces or moments."""
 
-def spectral_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def spectral_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     spectrum: PSD | History | None = None, *, values: Pairs = None, temperature: Value = None,
     psd: Table = None, breakpoints: Text = None,
     column: str | float | Iterable[str | float] | None = None, scale: Value = None,
@@ -287,7 +329,7 @@ def spectral_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     catalogue: Catalogue | None = None) -> SpectralPrediction:
     """Predict the life under random vibration, from the PSD of the stress."""
 
-def crack_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def crack_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
     min: Value = None, history: Table = None, blocks: Table = None, column: Value = None,
@@ -305,7 +347,7 @@ def crack_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
     catalogue: Catalogue | None = None) -> CrackPrediction:
     """Predict the life of a cracked part, its critical length, and the flaw that it can bear."""
 
-def total_life(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def total_life(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
     min: Value = None, history: Table = None, blocks: Table = None, column: Value = None,
@@ -407,7 +449,7 @@ def restore(file: str | PathLike[str],
     into: Catalogue | str | PathLike[str] | None = None) -> Copied:
     """Fill a new catalogue from a backup. It may hold no more than the untouched starter data."""
 
-def node_lives(material: MaterialLike | FitResult | str | Sequence[str] = (),
+def node_lives(material: MaterialLike | Savable | str | Sequence[str] = (),
     loading: ConstantAmplitude | Blocks | History | None = None,
     nodes: TableLike | Mapping[Any, float] | None = None, *, values: Pairs = None,
     temperature: Value = None, amplitude: Value = None, mean: Value = None, max: Value = None,
@@ -415,7 +457,7 @@ def node_lives(material: MaterialLike | FitResult | str | Sequence[str] = (),
     blocks: Table = None, column: Value = None, scale: Text = None, kf: float | None = None,
     wanted_life: Value = None, mean_stress: str = 'goodman', method: str | float = 1,
     reliability: Value = None, environment: Value = None, tested_kt: float | None = None,
-    versus: MaterialLike | FitResult | str | Sequence[MaterialLike | FitResult | str] = (),
+    versus: MaterialLike | Savable | str | Sequence[MaterialLike | Savable | str] = (),
     range: Value = None, stress_ratio: Value = None, shear_amplitude: Value = None,
     shear_mean: Value = None, gate: Value = None, residue: str = 'repeat',
     counting: str = 'rainflow', duration: Value = None, quantity: Text = None,

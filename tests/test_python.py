@@ -215,6 +215,7 @@ def test_a_type_checker_sees_the_options(root, tmp_path):
         "fdb.stress_life(fdb.fit('sn', 'tests.csv', at=[150]).save('bar'), amplitude=9)\n"
         "fdb.strain_life('man-ten', kff=2)\n"
         "life.safety\n"
+        "fdb.stress_life(fdb.fit('sn', 'tests.csv', by='R').save('bar'), amplitude=9)\n"
     )
     # Only the stub is read, and the classes that it names: all their imports would take a minute.
     flags = ["--follow-imports=silent", "--no-site-packages", "--ignore-missing-imports"]

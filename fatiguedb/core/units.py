@@ -197,6 +197,7 @@ def find_unit(text: str, dimension: str) -> Unit | None:
     return _BY_SPELLING[dimension].get(_spelling(text))
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     return any(find_unit(text, dimension) for dimension in UNITS)
 

@@ -50,6 +50,7 @@ def is_missing(cell: str | float) -> bool:
     return isinstance(cell, str) and _plain(cell).casefold() in MISSING
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_number(cell: str | float) -> bool:
     """Whether the cell is a number, bare or in percent, in either style."""
     if isinstance(cell, Formatted):

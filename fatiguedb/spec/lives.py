@@ -74,7 +74,7 @@ class LifeOptions:
     kind: ClassVar[LifeKind]
     material: Sequence[Any] = option((),
         "A material's key, or a set's ID. A further one lends the sets that the first lacks.",
-        metavar="KEY", python_type="MaterialLike | FitResult | str | Sequence[str]",
+        metavar="KEY", python_type="MaterialLike | Savable | str | Sequence[str]",
         common=True,
         headers="materials, material name, material key, material id, property set")
     values: Mapping[str, Quantity] = option({}, "Supply or override a property, as uts=600.",
@@ -139,7 +139,7 @@ class StrainLife(LifeOptions):
     places: NodeOptions
     versus: Sequence[Any] = option((), "Another material or set to put under the same loading.",
         metavar="KEY", topic=Topic.MATERIAL, lacks=ONE_LIFE,
-        python_type="MaterialLike | FitResult | str | Sequence[MaterialLike | FitResult | str]")
+        python_type="MaterialLike | Savable | str | Sequence[MaterialLike | Savable | str]")
 
 
 @life_kind("stress", "Stress-life", "workflows.lives.stress:stress_life",

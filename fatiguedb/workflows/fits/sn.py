@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from fatiguedb.core.conditions import mean_of, mixtures
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.records import Specimen
-from fatiguedb.core.units import LOADS, parse_quantity
+from fatiguedb.core.units import LOADS, internal_unit, parse_quantity
 from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitSN
 from fatiguedb.workflows.design_levels import DesignLevel, coverage_notices, design_level
 from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
+from fatiguedb.workflows.fits.labels import label_hint
 from fatiguedb.workflows.fits.results import Fitted, finish_fit, stored_names
 from fatiguedb.workflows.fits.specimens import (
     Chosen,
@@ -101,9 +102,11 @@ def _fit_series(
     design = design_level(options.reliability, options.confidence)
     quantity = loaded_quantity(table.series.specimens)
     column = f"{quantity}_amplitude"
-    chosen, fits, advice, not_fitted = _forms(
-        choose_specimens(table, [column], options.exclude), quantity, options
-    )
+    chosen = choose_specimens(table, [column], options.exclude)
+    try:
+        chosen, fits, advice, not_fitted = _forms(chosen, quantity, options)
+    except FitError as error:
+        raise FitError(f"{error}{label_hint(chosen, quantity)}") from None
     shown = advice.method or next(iter(fits))
     across = fits[shown] if shown in RATIO_EQUATIONS else None
     tested = _tested_amplitudes(chosen.specimens, quantity, across)
@@ -118,7 +121,7 @@ def _fit_series(
         line = advice.method if advice.method in SN_FORMS else "basquin"
         return fit_sn(amplitudes, cycles, runout=runout, method=line).diagnostics
 
-    notices = [*_about_levels(levels, tested, across), *_about_strains(chosen.specimens)]
+    notices = [*_about_levels(levels, tested, quantity, across), *_about_strains(chosen.specimens)]
     if options.method == "all":
         notices += (Notice("not-fitted", f"{name}: {why}") for name, why in not_fitted.items())
     fitted = Fitted(
@@ -296,13 +299,14 @@ def _tested_amplitudes(specimens: Sequence[Specimen], quantity: str, across: Any
 
 
 def _about_levels(
-    levels: Sequence[float], tested: Sequence[float], across: Any
+    levels: Sequence[float], tested: Sequence[float], quantity: str, across: Any
 ) -> Iterator[Notice]:
+    unit = internal_unit(quantity).name
     low, high = tested[0] * (1 - 1e-9), tested[-1] * (1 + 1e-9)
     if outside := [f"{level:.5g}" for level in levels if not low <= level <= high]:
         message = (
             f"The curve may not hold at {some(outside)}: the tests run from {tested[0]:.5g} to "
-            f"{tested[-1]:.5g}{', as fully reversed amplitudes' if across else ''}."
+            f"{tested[-1]:.5g} {unit}{', as fully reversed amplitudes' if across else ''}."
         )
         yield Notice("outside-tested-range", message)
 
