@@ -27,6 +27,7 @@ DOUBTS = {
     "doubtful-specimens": "some tests were called invalid",
     "early-runout": "a run-out was shorter than most failures",
     "elastic-slope": "b was not determined, so the curve holds only within the lives tested",
+    "flattens": "its tests flatten, so the line is too long at their middle levels",
     "hidden-rows": "hidden rows of its workbook were left out",
     "label-explains-scatter": "it pools tests that differ by a label",
     "last-cycle-as-life": "some lives are only the last recorded cycle",

@@ -359,3 +359,13 @@ def test_a_messy_compilation_of_titanium(cli, reference, stress):
     assert found["0.8", "25"]["recommended"] is None
     assert found["0", "450"]["conditions"]["stress_ratio"] == 0
     assert "ratio-of-strain" in codes(found["0", "450"]["warnings"])
+
+
+def test_a_line_through_tests_that_flatten_says_so_in_its_lives(cli, reference):
+    file = reference / "campaigns/welds_sn.csv"
+    header, *rows = file.read_text("utf-8").splitlines()
+    Path("one.csv").write_text(
+        "\n".join([header, *(r for r in rows if r.startswith("312,"))]), "utf-8"
+    )
+    assert cli.json("fit sn one.csv --save --material m")["recommended"] == "basquin"
+    assert "tests flatten" in cli("life stress --material m --amplitude 40 --mean-stress none").out
