@@ -328,6 +328,11 @@ def test_a_sample_of_the_real_welds(reference):
     campaign = fdb.fit("sn", reference / "campaigns/welds_sn.csv", by="series", where="series<300")
     listener.reset(token)
     assert len(campaign.fitted) >= 0.98 * len(campaign.groups) > 50
+    # Most of these series have no run-out, so nothing can be said of their strengths.
+    assert (campaign.comparison.compared, campaign.comparison.common_strength) == (
+        "finite-zones",
+        None,
+    )
     assert f"Fitting the groups: 1 of {len(campaign.groups)}" in steps
 
 

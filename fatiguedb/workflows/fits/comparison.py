@@ -66,7 +66,9 @@ def _of_curves(groups: Sequence[Fitted[Any]]) -> GroupComparison:
     lines = _of_lines(tests.only(in_zone), names[in_zone].tolist())
     is_known, failed = outcomes_at_one_life(tests)
     x, group = np.log10(tests.amplitude[is_known]), numbered(names[is_known].tolist())[1]
-    strengths = None if failed[is_known].all() else compare_strengths(x, failed[is_known], group)
+    # With fewer of an outcome than there are groups, the test could find nothing.
+    has_power = min(failed[is_known].sum(), np.sum(~failed[is_known])) > len(groups)
+    strengths = compare_strengths(x, failed[is_known], group) if has_power else None
     zoneless = (
         LeftOut(group_name(each.by), "it has no finite zone")
         for each, zone in zip(groups, zones, strict=True)
