@@ -104,7 +104,14 @@ def amplitudes_and_means(
     stating = [name for name in ("stress_ratio", mean, low, high) if name in table and name != size]
     cycles = [*map(CycleSize, amplitudes, highs, lows, means, ratios)]
     for row, cycle in zip(table.rows, cycles, strict=True):
-        _require_agreement(f"{table.name}, row {row.number}", stating, cycle)
+        place = f"{table.name}, row {row.number}"
+        if stress_ratio not in (None, 1) and "stress_ratio" not in table and _disagrees(cycle):
+            _require_agreement(place, stating, cycle._replace(ratio=None))
+            raise FatigueError(
+                f"{place}: its mean of {next(cycle.means()):.4g} is not that of R = "
+                f"{stress_ratio:g}. Leave out --stress-ratio."
+            )
+        _require_agreement(place, stating, cycle)
     return amplitudes, [next(cycle.means(), None) for cycle in cycles]
 
 
@@ -169,13 +176,18 @@ def _amplitude(
     return None if ratio is None or math.isinf(ratio) else high * (1 - ratio) / 2
 
 
+def _disagrees(cycle: CycleSize) -> bool:
+    if not (cycle.amplitude and (means := [*cycle.means()])):
+        return False
+    return max(means) - min(means) > DISAGREEMENT * max(cycle.amplitude, *map(abs, means))
+
+
 def _require_agreement(place: str, stating: list[str], cycle: CycleSize) -> None:
     """`stating` are the columns that give a mean, besides that of the size."""
     if cycle.ratio == 1:
         raise FatigueError(f"{place}: R = 1 is a steady load. Fully reversed is R = -1.")
-    if not (cycle.amplitude and (means := [*cycle.means()])):
-        return
-    if max(means) - min(means) > DISAGREEMENT * max(cycle.amplitude, *map(abs, means)):
+    if _disagrees(cycle):
+        means = [*cycle.means()]
         unread = " ".join(f"--map {name}=" for name in stating[:-1] or stating)
         raise FatigueError(
             f"{place}: its columns disagree, giving means of {min(means):.4g} and "

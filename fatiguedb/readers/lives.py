@@ -33,6 +33,8 @@ def read_lives(table: InputTable, needs_lives: bool = True) -> tuple[Column, lis
     columns = columns or [name for name in LOGARITHM_COLUMNS if name in table][:1]
     if not columns:
         outcomes = None if needs_lives else stated_outcomes(table, [None] * len(table.rows))
+        if outcomes is None and not needs_lives:
+            raise table.missing("the outcome, with 1 or yes for a failure", "failed")
         if outcomes is None:
             raise table.missing("the life, as cycles or reversals", "cycles")
         return [math.nan] * len(outcomes), outcomes

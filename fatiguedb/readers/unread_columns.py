@@ -19,7 +19,7 @@ FEWEST_SERIAL_NUMBERS, FEWEST_WITH_GAPS = 3, 5
 COUNT_SYMBOL = re.compile(r"2?N[a-z0-9_]{1,5}\b")
 SHORTEST_USUAL_LIFE = 100
 STEADY = re.compile(r"(?i)(?:static|steady|offset) stress|pre-?stress|vorspannung")
-NOTCH = re.compile(r"(?i)notch factor|kerbfaktor")
+NOTCH = re.compile(r"(?i)notch factor|kerbfaktor|(?<![a-z])k_?t[ng]?(?![a-z])")
 # A temperature under such a word is that of the metal's making.
 TREATMENT = re.compile(
     r"(?i)ann|\bage|ag(?:e?ing|ed)|solution|temper(?:ing|ed|\b)|treat|quench|heat"

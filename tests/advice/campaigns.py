@@ -21,6 +21,7 @@ FILES = {
         ]
     ),
     "modulus.csv": "Strain amplitude (%),E (GPa),Cycles\n0.8,155,1100\n0.4,155,21000",
+    "held.csv": (MADE_UP / "constant_mean.csv").read_text(),
     "rates.csv": "\n".join(["Heat,delta K (MPa sqrt(m)),da/dN (m/cycle),specimen", *RATES]),
 }
 # fmt: off
@@ -35,5 +36,6 @@ CASES = [
     Case("--lots needs tests at one", "fit sn heats_and_ratios.csv --lots Heat", add("--by R")),
     Case("and --E says", "import tests modulus.csv --material a --E 200GPa", drop("--E"),
          add("--map E=")),
+    Case("is not that of R", "fit sn held.csv --stress-ratio -1", drop("--stress-ratio")),
     Case("names no material", "import tests heats.csv", add("--material {a}").gives("added", 18)),
 ]

@@ -25,6 +25,7 @@ FILES = FILES | {
             ("static", "Static stress (MPa)", 200),
             ("least", "Min (MPa)", 20),
             ("notch", "Notch factor", 3),
+            ("kt", "Theoretical Kt", 3),
             ("furnace", "Furnace (°C)", 600),
         )
     },
@@ -60,5 +61,7 @@ CASES = [
     Case("unread-column", "fit sn static.csv", "the mean", near=add("--ignore 2")),
     Case("unread-column", "fit sn least.csv", "the minimum", near=add("--map min_stress=2")),
     Case("unread-column", "fit sn notch.csv", "Kt", near=add("--tested-kt 3")),
+    Case("unread-column", "fit sn kt.csv", "Kt", near=add("--map kt=2")),
+    Case("label-explains-scatter", "fit sn heats.csv --at 320 --reliability 90%", "is 41,0"),
     Case("unread-column", "fit sn furnace.csv", "temperature", near=add("--temperature 600")),
 ]

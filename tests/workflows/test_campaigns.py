@@ -214,7 +214,7 @@ def test_a_label_that_explains_the_scatter_is_named_and_stays_with_the_set(cli):
     (message,) = (each["message"] for each in fit["warnings"] if each["code"].startswith("label"))
     assert "--by Heat" in message
     assert "--lots Heat" in message
-    assert "caution" in codes(cli.json("life stress --material m --amplitude 400")["warnings"])
+    assert "by a label (Heat)" in cli("life stress --material m --amplitude 400").out
 
 
 def test_the_design_life_of_a_new_lot_reaches_the_life(cli):
@@ -374,3 +374,14 @@ def test_a_line_through_tests_that_flatten_says_so_in_its_lives(cli, reference):
     )
     assert cli.json("fit sn one.csv --save --material m")["recommended"] == "basquin"
     assert "tests flatten" in cli("life stress --material m --amplitude 40 --mean-stress none").out
+
+
+def test_a_psd_on_a_fitted_line_spares_no_cycle(cli):
+    cli.json("fit sn --where R=-1 --save --material m", CASES / "two_ratios.csv")
+    life = cli.json("life spectral --material m --breakpoints 9.9:50000,10.1:50000 --rms 100")
+    assert "broke-in-tests" not in codes(life["warnings"])
+
+
+def test_the_knee_of_a_woehler_curve_is_not_revised_by_itself(cli):
+    saved = cli.json("fit sn --save --material m", CASES / "finite_plus_staircase.csv")["saved"]
+    assert "fatigue limit" in cli.error(f"revise {saved} --set knee_cycles=2e6 --reason x")

@@ -112,6 +112,11 @@ def _values(parent: PropertySet, changes: Revision) -> dict[str, float]:
     values = {n: v for n, v in (parent.values | entered).items() if n not in unset}
     if not values:
         raise FatigueError("That leaves no value. Withdraw the set instead.")
+    if "knee_cycles" in entered and not values.keys() & {"sn_B2", "load_B2"}:
+        raise FatigueError(
+            f"{parent.id} has no second slope, so a knee does nothing for it. Set that slope too; "
+            "or the fatigue limit, from which a Wöhler curve's knee follows."
+        )
     return _one_line(values, set(entered)) if parent.kind == "stress-life" else values
 
 

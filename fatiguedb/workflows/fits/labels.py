@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from fatiguedb.core.conditions import mean_of, set_cycle
 from fatiguedb.core.errors import some
 from fatiguedb.core.records import Specimen
+from fatiguedb.core.units import internal_unit
 from fatiguedb.readers.table import ColumnReading
 from fatiguedb.workflows.fits.results import Fitted
 from fatiguedb.workflows.fits.specimens import Chosen, columns_of
 from fitting.group_rates import GrowthRates, labels_of_rates
 from fitting.labels import LabelEffect, explaining_labels, labels_of_strengths
-from fitting.messages import Notice
+from fitting.messages import FitError, Notice
 
 if TYPE_CHECKING:
     from fatiguedb.workflows.fits.growth_rates import Rates
@@ -43,7 +45,27 @@ def about_labels(fitted: Fitted[Any], options: Any) -> Iterator[Notice]:
     effects = explaining_labels(amplitudes, cycles, runout, labels, means)
     may_be_lots = hasattr(options, "lots") and not (lots or fitted.is_across_ratios)
     conditions = _blank_conditions(specimens, fitted.columns)
-    yield from _notices(effects, may_be_lots and not any(e.name in conditions for e in effects[:1]))
+    may_be_lots = may_be_lots and not any(each.name in conditions for each in effects[:1])
+    for notice in _notices(effects, may_be_lots):
+        more = _for_a_new_lot(fitted, labels[effects[0].name]) if "--lots" in notice.message else ""
+        yield replace(notice, message=notice.message + more)
+
+
+def _for_a_new_lot(fitted: Fitted[Any], lots: Sequence[str | None]) -> str:
+    """What the design life that was asked for would be. Nothing if the lots give none."""
+    from fitting.lots import fit_lots
+
+    if not (fitted.options and fitted.shown.lives and all(lots)):
+        return ""
+    amplitudes, cycles, runout = columns_of(fitted.specimens, fitted.quantity)
+    at = fitted.shown.lives[0]
+    try:
+        fit = fit_lots(amplitudes, cycles, [*map(str, lots)], runout=runout)
+        life = float(fit.design_cycles(at.amplitude, **fitted.options))
+    except FitError:
+        return ""
+    level = f"{at.amplitude:.5g} {internal_unit(fitted.quantity).name}"
+    return f" For a new lot, the design life at {level} is {life:,.0f} cycles."
 
 
 def about_growth_labels(
@@ -110,4 +132,4 @@ def _notices(effects: Sequence[LabelEffect], may_be_lots: bool = False) -> Itera
         + (f"; or, if they are a sample of lots, use --lots {column}." if may_be_lots else ".")
         + (f" The same holds for {some(each.name for each in others)}." if others else "")
     )
-    yield Notice("label-explains-scatter", message)
+    yield Notice("label-explains-scatter", message, first.name)

@@ -119,8 +119,15 @@ class FitResult(Savable):
         return self.fits[self.recommended]
 
     def _caution(self, doubts: Mapping[str, str]) -> str | None:
-        codes = dict.fromkeys(each.code for each in (*self.warnings, *self._best.warnings))
-        return "; ".join(doubts[code] for code in codes if code in doubts) or None
+        texts = {
+            n.code: doubts[n.code]
+            for n in (*self.warnings, *self._best.warnings)
+            if n.code in doubts
+        }
+        for each in self.warnings:
+            if each.code == "label-explains-scatter" and each.property:
+                texts[each.code] += f" ({each.property}), which --by would part"
+        return "; ".join(texts.values()) or None
 
     def _as_saved(self, owner: MaterialRow, row: SetRow, is_new: bool) -> Self:
         saved = set_id(owner.key, row.kind, row.number)

@@ -17,7 +17,9 @@ BROKE = "broke-in-tests"
 
 def about_spared(rule: MeanRule, model: StressModel, cycles: DamagedCycles) -> Iterator[Notice]:
     curve, given = rule.curve_set, rule.given
-    if not (curve and curve.series and (spared := cycles.damage == 0).any()):
+    # A PSD lists cycles so rare that they have no count, and so no damage.
+    spared = (cycles.damage == 0) & (cycles.count > 0)
+    if not (curve and curve.series and spared.any()):
         return
     column = f"{given.quantity}_amplitude"
     series = (each for material in rule.constants.materials for each in material.series)
