@@ -37,5 +37,10 @@ CASES = [
     Case("and --E says", "import tests modulus.csv --material a --E 200GPa", drop("--E"),
          add("--map E=")),
     Case("is not that of R", "fit sn held.csv --stress-ratio -1", drop("--stress-ratio")),
+    Case("the maximum is zero. Give the size",
+         "life stress --set sn_A=1000 --set sn_B=-0.2 --mean-stress none --max 100 "
+         "--stress-ratio -inf",
+         swap("--max", "--min {-200}").gives("life.cycles", 1e5),
+         swap("--max", "--amplitude {100}").gives("life.cycles", 1e5)),
     Case("names no material", "import tests heats.csv", add("--material {a}").gives("added", 18)),
 ]
