@@ -138,12 +138,13 @@ def _mixture(name: str, how: str, column: str) -> Notice:
 
 
 def with_own_mixtures(
-    notices: Sequence[Notice], whole: Sequence[Specimen], part: Sequence[Specimen]
+    notices: Sequence[Notice], part: Sequence[Specimen], shows_mixture: bool
 ) -> tuple[Notice, ...]:
     """The notices on a whole series, made true of a part of it.
 
-    A series of format 0001 may be mixed in a way that its specimens do not show.
+    They stay unless the whole `shows_mixture`: a series of format 0001 may be mixed in a way that
+    its specimens do not show.
     """
-    if not any(mixtures(whole)):
+    if not shows_mixture:
         return tuple(notices)
     return (*(each for each in notices if each.code != "mixed-conditions"), *mixtures(part))

@@ -195,8 +195,6 @@ EQUIVALENT_LIMITS = {
     names.get("eq_A1", "eq_A1"): names.get("eq_A4", "eq_A4") for names in ({}, *LOAD_NAMES.values())
 }
 
-# A load-life curve has one of these, for forces or for moments. `load_B` is the exponent of both.
-LOAD_COEFFICIENTS = {"load": "load_A", "moment": "moment_A"}
 
 ORIGINS = ("published", "fitted", "estimated", "derived", "entered")
 STATUSES = ("draft", "approved", "superseded", "withdrawn")
@@ -217,6 +215,11 @@ POSSIBLE_MODULUS = (5e3, 1.2e6)
 
 def unit_of(name: str) -> str:
     return internal_unit(PROPERTIES[name].dimension).name
+
+
+def in_every_quantity(*names: str) -> frozenset[str]:
+    """These S-N constants, with what curves of forces and of moments call them."""
+    return frozenset(own.get(name, name) for name in names for own in ({}, *LOAD_NAMES.values()))
 
 
 def quantity_of_curve(kind: str, values: Collection[str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.properties import LOAD_NAMES
+from fatiguedb.core.properties import in_every_quantity
 from fatiguedb.core.records import (
     HELD_LEVELS,
     LIVE,
@@ -33,11 +33,7 @@ RULE_NAMES = ("mean_stress_gamma", "eq_A3", "walker_C", "forman_C")
 SLOPES = ("sn_B", "sn_D", "b", "load_B", "load_D", "moment_D", "strain_B", "rfl_beta1", "eq_A2")
 GROWTH_SLOPES = ("paris_m", "forman_m", "walker_m")
 # All that a staircase gives.
-LIMIT_NAMES = frozenset(
-    names.get(name, name)
-    for name in ("fatigue_limit", "limit_scatter", "limit_log_scatter")
-    for names in ({}, *LOAD_NAMES.values())
-)
+LIMIT_NAMES = in_every_quantity("fatigue_limit", "limit_scatter", "limit_log_scatter")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from fatiguedb.core.conditions import conditions_of, set_cycle, specimen_ratio, with_own_mixtures
+from fatiguedb.core.conditions import (
+    conditions_of,
+    mixtures,
+    set_cycle,
+    specimen_ratio,
+    with_own_mixtures,
+)
 from fatiguedb.core.errors import FatigueError, shortened, some
 from fatiguedb.core.progress import track
 from fatiguedb.core.records import Specimen
@@ -124,20 +130,21 @@ def _parts_of(table: SpecimenTable, names: Sequence[str]) -> Iterator[tuple[By, 
     columns = {name: values_named(series.specimens, name, "--by") for name in names}
     for place, row in enumerate(zip(*columns.values(), strict=True)):
         places.setdefault(tuple(map(folded, row)), []).append(place)
+    shows_mixture = any(mixtures(series.specimens))
     for own in places.values():
         specimens = tuple(series.specimens[place] for place in own)
         part = replace(
             series,
             specimens=specimens,
             conditions=conditions_of(specimens, series.conditions),
-            doubts=with_own_mixtures(series.doubts, series.specimens, specimens),
+            doubts=with_own_mixtures(series.doubts, specimens, shows_mixture),
         )
         yield (
             {name: values[own[0]] for name, values in columns.items()},
             replace(
                 table,
                 series=part,
-                notices=with_own_mixtures(table.notices, series.specimens, specimens),
+                notices=with_own_mixtures(table.notices, specimens, shows_mixture),
                 numbers=tuple(place + 1 for place in own),
                 whole=series if series.id else None,
             ),

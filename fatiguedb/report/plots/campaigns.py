@@ -13,6 +13,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.figures import COLOURS
 from fatiguedb.report.plots.axes import GUIDE, RUNOUTS, Style, finish
 from fatiguedb.workflows.fits.campaigns import Campaign
+from fatiguedb.workflows.fits.specimens import columns_of
 from fatiguedb.workflows.groups import FailedGroup, in_order
 
 MARKERS = "osD^vP"
@@ -78,8 +79,7 @@ def _curves(groups: list[Any], display: Display, axes: Axes) -> None:
     groups = [each for each in groups if each.quantity == quantity]
     for place, group in enumerate(groups):
         style, specimens = _style(place, len(groups)), group.specimens
-        columns = [(getattr(s, f"{quantity}_amplitude"), s.cycles, s.runout) for s in specimens]
-        amplitude, cycles, runout = np.array(columns, dtype=float).T
+        amplitude, cycles, runout = np.array(columns_of(specimens, quantity), dtype=float)
         fit = group.fits.get(group.recommended)
         if is_across := fit and group.is_across_ratios:
             amplitude = fit.fit.reversed_amplitude(

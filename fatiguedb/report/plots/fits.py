@@ -15,6 +15,7 @@ from fatiguedb.report.document import Panel
 from fatiguedb.report.plots.axes import GUIDE, POINTS, RED, RUNOUTS, finish
 from fatiguedb.report.views.common import level_name
 from fatiguedb.workflows.fits.results import Fitted
+from fatiguedb.workflows.fits.specimens import columns_of
 from fitting.arrays import Floats
 from fitting.diagnostics import Diagnostics
 from fitting.sn_fits import SNFit
@@ -86,9 +87,7 @@ def probability_plot(diagnostics: Diagnostics, axes: Axes) -> None:
 
 
 def _sn_points(fitted: Fitted[Any]) -> tuple[Floats, Floats, Floats]:
-    name = f"{fitted.quantity}_amplitude"
-    columns = [(getattr(each, name), each.cycles, each.runout) for each in fitted.specimens]
-    amplitude, cycles, runout = np.array(columns, dtype=float).T
+    amplitude, cycles, runout = np.array(columns_of(fitted.specimens, fitted.quantity), dtype=float)
     return amplitude, cycles, runout
 
 

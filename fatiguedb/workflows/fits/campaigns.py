@@ -17,7 +17,7 @@ from fatiguedb.spec.fits import Saving, SpecimenFitOptions
 from fatiguedb.spec.option import refuse_stated
 from fatiguedb.workflows.fits.comparison import comparison_of
 from fatiguedb.workflows.fits.results import FitResult, Fitted, Savable, saved_if_asked
-from fatiguedb.workflows.fits.specimens import Reasons, SpecimenSource, require_reason
+from fatiguedb.workflows.fits.specimens import Reasons, SpecimenSource, name_of, require_reason
 from fatiguedb.workflows.groups import (
     FailedGroup,
     Groups,
@@ -227,7 +227,7 @@ def _reasons_by_group(tables: Groups[SpecimenTable], exclude: Reasons) -> dict[i
         for place in range(len(table.numbers))
     )
     for count, (by, table, place) in enumerate(specimens):
-        label = table.series.specimens[place].label or str(table.numbers[place])
+        label = name_of(table, place)
         for name in (count, _squeezed(label), _squeezed(f"{','.join(by.values())}:{label}")):
             known[name].append((id(table), place))
     for name, reason in exclude.items():

@@ -18,6 +18,7 @@ from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.properties import parse_properties
 from fatiguedb.core.records import DOUBTS, Conditions, NewSet, Source, Specimen
 from fatiguedb.core.results import Columns, to_plain
+from fatiguedb.core.service import has_temperature
 from fatiguedb.core.units import parse_quantity
 from fatiguedb.core.version import VERSION
 from fatiguedb.readers.cracks import GrowthTable, open_growth, read_growth
@@ -156,9 +157,7 @@ def _fit(tests: "GrowthTests", options: FitCrackGrowth) -> FittedGrowth:
     return FittedGrowth(
         conditions=conditions,
         named_material=tests.read.material if tests.read else None,
-        assumptions=(UNKNOWN_TEMPERATURE,)
-        if conditions.temperature is None and not conditions.temperature_range
-        else (),
+        assumptions=(UNKNOWN_TEMPERATURE,) if not has_temperature(conditions) else (),
         subject=tests.subject,
         fits=fits,
         recommended=choice.method,

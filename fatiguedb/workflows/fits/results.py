@@ -23,6 +23,7 @@ from fatiguedb.core.records import (
     ValidRange,
 )
 from fatiguedb.core.results import Result, to_plain
+from fatiguedb.core.service import has_ratio, has_temperature
 from fatiguedb.core.version import VERSION
 from fatiguedb.readers.groups import By
 from fatiguedb.readers.table import ColumnReading
@@ -306,16 +307,13 @@ def finish_fit(
 
 def _assumptions(fitted: Fitted[Any]) -> Iterator[Notice]:
     conditions, is_strain = fitted.conditions, fitted.kind == "strain-life"
-    has_level = (
-        conditions.stress_ratio is not None or conditions.stress_ratio_range or conditions.held
-    )
-    if not (has_level or is_strain):
+    if not (has_ratio(conditions) or is_strain):
         message = (
             "The tests' R is not known, so a life takes them as fully reversed. Give "
             "--stress-ratio with the file."
         )
         yield Notice("ratio-unknown", message)
-    if conditions.temperature is None and not conditions.temperature_range:
+    if not has_temperature(conditions):
         yield UNKNOWN_TEMPERATURE
     lots = {each.lot for each in fitted.specimens if each.lot}
     if len(lots) > 1 and "lot_scatter" not in fitted.values:

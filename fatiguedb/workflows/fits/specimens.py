@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 
 from fatiguedb.catalogue.identity import split_id
-from fatiguedb.core.conditions import conditions_of, with_own_mixtures
+from fatiguedb.core.conditions import conditions_of, mixtures, with_own_mixtures
 from fatiguedb.core.errors import FatigueError, some
 from fatiguedb.core.records import (
     Series,
@@ -65,6 +65,7 @@ class Chosen:
     def fields(self, *more: Notice) -> dict[str, Any]:
         """What every `Fitted` says of its specimens."""
         series = self.table.series
+        notices = with_own_mixtures(self.notices, self.specimens, any(mixtures(series.specimens)))
         return {
             "subject": subject_of(series),
             "conditions": conditions_of(self.specimens, series.conditions),
@@ -74,7 +75,7 @@ class Chosen:
             "names": tuple(self.names_of([*self.specimens, *(e.specimen for e in self.excluded)])),
             "series": self.table.whole or series,
             "columns": self.table.columns,
-            "warnings": (*with_own_mixtures(self.notices, series.specimens, self.specimens), *more),
+            "warnings": (*notices, *more),
         }
 
 

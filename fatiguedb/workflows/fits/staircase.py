@@ -6,7 +6,12 @@ from fatiguedb.readers.specimens import SpecimenTable
 from fatiguedb.spec.fits import FitStaircase
 from fatiguedb.workflows.fits.campaigns import Campaign, fit_specimens
 from fatiguedb.workflows.fits.results import Fitted, finish_fit, stored_names
-from fatiguedb.workflows.fits.specimens import SpecimenSource, choose_specimens, loaded_quantity
+from fatiguedb.workflows.fits.specimens import (
+    SpecimenSource,
+    choose_specimens,
+    columns_of,
+    loaded_quantity,
+)
 from fatiguedb.workflows.opening import Opener
 from fitting.messages import FitError
 from fitting.parameters import Recommendation
@@ -30,11 +35,11 @@ def _fit_series(
 ) -> Fitted[StaircaseFit]:
     quantity = loaded_quantity(table.series.specimens)
     chosen = choose_specimens(table, [f"{quantity}_amplitude"], options.exclude)
-    amplitudes = [getattr(each, f"{quantity}_amplitude") for each in chosen.specimens]
+    amplitudes, _, runout = columns_of(chosen.specimens, quantity)
     fits, not_fitted = {}, {}
     for name in [options.method] if options.method else STAIRCASE_METHODS:
         try:
-            fits[name] = fit_staircase(amplitudes, [s.runout for s in chosen.specimens], name)
+            fits[name] = fit_staircase(amplitudes, runout, name)
         except FitError as error:
             not_fitted[name] = str(error)
     if not fits:

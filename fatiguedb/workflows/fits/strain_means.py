@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from fatiguedb.core.conditions import mean_at
 from fatiguedb.core.errors import FatigueError, choose, some
 from fatiguedb.core.records import Specimen
 from fatiguedb.spec.fits import FitStrainLife
@@ -68,7 +69,7 @@ def _follows(specimen: Specimen, ratio: float | None) -> bool:
     """Whether its mean was worked out from a stated R. At R = −1 that does no harm."""
     if ratio is None or abs(ratio) == 1:
         return False
-    mean = (specimen.stress_amplitude or 0) * (1 + ratio) / (1 - ratio)
+    mean = mean_at(specimen.stress_amplitude or 0, ratio)
     return math.isclose(specimen.mean_stress or 0, mean, rel_tol=1e-12)
 
 

@@ -7,7 +7,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fatiguedb.core.errors import FatigueError
-from fatiguedb.core.properties import LOAD_NAMES
+from fatiguedb.core.properties import in_every_quantity
 from fatiguedb.core.records import PropertySet
 from fatiguedb.life.miner import Life
 from fatiguedb.spec.methods import DesignOptions
@@ -26,12 +26,10 @@ Values = Mapping[str, float]
 # A fit's warnings that bear on a design life.
 DOUBTS = ("scatter-changes", "lack-of-fit", "outlier")
 # Entering one of these makes another curve than the one that was fitted.
-OTHER_CURVES = {
-    names.get(name, name)
-    for name in ("E", "sigma_f", "b", "sn_A", "sn_B", "sn_C", "sn_D", "knee_cycles", "sn_B2",
-                 "eq_A1", "eq_A2", "eq_A3", "eq_A4", *RANDOM_LIMIT)
-    for names in ({}, *LOAD_NAMES.values())
-}  # fmt: skip
+OTHER_CURVES = in_every_quantity(
+    "E", "sigma_f", "b", "sn_A", "sn_B", "sn_C", "sn_D", "knee_cycles", "sn_B2",
+    "eq_A1", "eq_A2", "eq_A3", "eq_A4", *RANDOM_LIMIT,
+)  # fmt: skip
 CERTAIN = "The loading, the notch factor, the mean-stress rule and Miner's sum are taken as exact."
 LIKE_SPECIMENS = "Parts scatter as the specimens did."
 LOGNORMAL = (
